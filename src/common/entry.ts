@@ -1,0 +1,39 @@
+export type EntryType = 'file' | 'folder' | 'symlink';
+
+/** A file, folder or symlink, as every layer sees it. */
+export interface Entry {
+  /** Relative, with `/` between names. Bytes that are not UTF-8 are escaped as paths.ts describes. */
+  path: string;
+  type: EntryType;
+  /** 0 unless it is a file. */
+  size: number;
+  /** Unix permission bits. */
+  mode: number;
+  /** Whole seconds since 1970. */
+  mtime: number;
+  /** Where a symlink points. */
+  target?: string;
+}
+
+/** Something that keeps a finished job from being a full success. */
+export interface Problem {
+  /** `null` where the names of the files are lost too. */
+  path: string | null;
+  /** `skipped`: left out. `changed`: altered while it was read. `kept`: another file has its name. `lost`: damaged or
+   * on a missing disk. `differs`: not the same as in the folder that it was compared with. */
+  kind: 'skipped' | 'changed' | 'kept' | 'lost' | 'differs';
+  reason: string;
+}
+
+/** Where every layer reports what the user must hear. */
+export interface Notes {
+  /** Something worth knowing that lost nothing. A repeated message counts once. */
+  warn(message: string): void;
+  problem(problem: Problem): void;
+}
+
+export function totalSize(entries: Iterable<Entry>): number {
+  let bytes = 0;
+  for (const entry of entries) bytes += entry.size;
+  return bytes;
+}

@@ -1,0 +1,14 @@
+import { BackriteError, ErrorCode } from './errors.js';
+
+export const MAX_DISKS = 999;
+export const MAX_PARITY_DISKS = 32;
+export const MAX_ENTRIES = 1_000_000;
+export const MAX_PATH_BYTES = 4096;
+export const MAX_NAME_BYTES = 64;
+
+export function tooManyDisks(limit: number = MAX_DISKS): BackriteError {
+  return new BackriteError(
+    ErrorCode.LimitExceeded,
+    `The backup needs more than ${limit} disks. Choose a larger --size, or back up fewer files at a time.`,
+  );
+}

@@ -1,0 +1,39 @@
+/** 1234567 as "1,234,567". Intl would add its start-up time to every command. */
+export function grouped(value: number): string {
+  return String(value).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
+/** "1 disk", "2 disks". */
+export function count(value: number, noun: string, plural: string = `${noun}s`): string {
+  return `${grouped(value)} ${value === 1 ? noun : plural}`;
+}
+
+/** Ascending numbers as "1, 3-5". */
+export function ranges(numbers: number[]): string {
+  const runs: [first: number, last: number][] = [];
+  for (const number of numbers) {
+    const run = runs.at(-1);
+    if (run?.[1] === number - 1) run[1] = number;
+    else runs.push([number, number]);
+  }
+  return runs.map(([first, last]) => (first === last ? `${first}` : `${first}-${last}`)).join(', ');
+}
+
+/** "disk 2", "disks 1, 3-5". */
+export function diskList(numbers: number[]): string {
+  return `${numbers.length === 1 ? 'disk' : 'disks'} ${ranges(numbers)}`;
+}
+
+/** "disk 2", "parity disk 1". */
+export function diskName(disk: { number: number; parity: boolean }): string {
+  return `${disk.parity ? 'parity disk' : 'disk'} ${disk.number}`;
+}
+
+export function threeDigits(number: number): string {
+  return String(number).padStart(3, '0');
+}
+
+/** The whole numbers from `first` to `last`, both included. */
+export function span(first: number, last: number): number[] {
+  return Array.from({ length: Math.max(0, last - first + 1) }, (_, at) => first + at);
+}

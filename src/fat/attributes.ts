@@ -1,0 +1,17 @@
+import type { Entry } from '../common/entry.js';
+import { nameOf } from '../common/paths.js';
+
+export const Attribute = { ReadOnly: 0x01, Hidden: 0x02, System: 0x04, Label: 0x08, Folder: 0x10, Archive: 0x20 };
+
+const OWNER_MAY_WRITE = 0o200;
+
+/** Read-only where the owner may not write, and hidden where the name starts with a dot. */
+export function attributesOf(entry: Entry): number {
+  const readOnly = entry.type === 'file' && !(entry.mode & OWNER_MAY_WRITE);
+  return (readOnly ? Attribute.ReadOnly : 0) | (nameOf(entry.path).startsWith('.') ? Attribute.Hidden : 0);
+}
+
+export function modeOf(attributes: number): number {
+  if (attributes & Attribute.Folder) return 0o755;
+  return attributes & Attribute.ReadOnly ? 0o444 : 0o644;
+}

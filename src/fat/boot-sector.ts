@@ -1,0 +1,111 @@
+import { type Geometry, geometryOf, type Parameters, SECTOR } from './geometry.js';
+
+const PARAMETER_FIELDS: [name: keyof Parameters, offset: number, size: number][] = [
+  ['sectorSize', 11, 2],
+  ['sectorsPerCluster', 13, 1],
+  ['reservedSectors', 14, 2],
+  ['fatCount', 16, 1],
+  ['rootEntries', 17, 2],
+  ['totalSectors', 19, 2],
+  ['media', 21, 1],
+  ['sectorsPerFat', 22, 2],
+  ['sectorsPerTrack', 24, 2],
+  ['heads', 26, 2],
+];
+const LARGE_TOTAL_AT = 32;
+const EXTENDED_MARK_AT = 38;
+const EXTENDED_MARK = 0x29;
+const SERIAL_AT = 39;
+const LABEL_AT = 43;
+const TYPE_AT = 54;
+const CODE_AT = 62;
+const MESSAGE_AT = 96;
+const SIGNATURE_AT = 510;
+const SIGNATURE = 0xaa55;
+const LOAD_ADDRESS = 0x7c00;
+const MESSAGE_ADDRESS = LOAD_ADDRESS + MESSAGE_AT;
+
+export const OEM_NAME_AT = 3;
+/** Some DOS versions distrust the parameters of a disk whose maker they do not know. */
+export const OEM_NAME = 'MSDOS5.0';
+
+// prettier-ignore
+const PRINT_AND_REBOOT = [
+  0x31, 0xc0,       //        xor ax, ax
+  0x8e, 0xd8,       //        mov ds, ax
+  0xfc,             //        cld
+  0xbe, MESSAGE_ADDRESS & 0xff, MESSAGE_ADDRESS >> 8, // mov si, message
+  0xac,             // next:  lodsb
+  0x84, 0xc0,       //        test al, al
+  0x74, 0x09,       //        jz done
+  0xb4, 0x0e,       //        mov ah, teletype
+  0xbb, 0x07, 0x00, //        mov bx, grey
+  0xcd, 0x10,       //        int video
+  0xeb, 0xf2,       //        jmp next
+  0x30, 0xe4,       // done:  xor ah, ah
+  0xcd, 0x16,       //        int keyboard
+  0xcd, 0x19,       //        int bootstrap
+];
+
+/** What tells one formatted disk from another. */
+export interface Branding {
+  /** Up to 11 ASCII characters. */
+  label: string;
+  serial: number;
+  /** One line that booting the disk prints. */
+  banner: string;
+  /** DOS date and time of the label. */
+  stamp: number;
+}
+
+export function bootSector(geometry: Geometry, branding: Omit<Branding, 'stamp'>): Buffer {
+  const sector = Buffer.alloc(SECTOR);
+  sector.set([0xeb, CODE_AT - 2, 0x90]);
+  sector.write(OEM_NAME, OEM_NAME_AT, 'latin1');
+  for (const [name, offset, size] of PARAMETER_FIELDS) {
+    if (geometry[name] < 256 ** size) sector.writeUIntLE(geometry[name], offset, size);
+    else sector.writeUInt32LE(geometry[name], LARGE_TOTAL_AT);
+  }
+  sector[EXTENDED_MARK_AT] = EXTENDED_MARK;
+  sector.writeUInt32LE(branding.serial, SERIAL_AT);
+  sector.write(branding.label.padEnd(11), LABEL_AT, 11, 'latin1');
+  sector.write('FAT12   ', TYPE_AT, 'latin1');
+  sector.set(PRINT_AND_REBOOT, CODE_AT);
+  const banner = branding.banner.replace(/[^ -~]/gu, '?');
+  const message = `\r\n${banner}\r\nThis is not a system disk. Remove it and press a key.\r\n`;
+  sector.write(message, MESSAGE_AT, SIGNATURE_AT - MESSAGE_AT - 1, 'latin1');
+  sector.writeUInt16LE(SIGNATURE, SIGNATURE_AT);
+  return sector;
+}
+
+const isPowerOfTwo = (value: number): boolean => value > 0 && (value & (value - 1)) === 0;
+
+/** The geometry that an image's boot sector states, if its numbers can describe a FAT volume at all. */
+export function statedGeometry(image: Buffer): Geometry | undefined {
+  if (image.length < SECTOR) return undefined;
+  const stated = {} as Parameters;
+  for (const [name, offset, size] of PARAMETER_FIELDS) stated[name] = image.readUIntLE(offset, size);
+  stated.totalSectors ||= image.readUInt32LE(LARGE_TOTAL_AT);
+  const plausible =
+    isPowerOfTwo(stated.sectorSize) &&
+    stated.sectorSize >= 128 &&
+    stated.sectorSize <= 4096 &&
+    isPowerOfTwo(stated.sectorsPerCluster) &&
+    stated.reservedSectors > 0 &&
+    stated.fatCount >= 1 &&
+    stated.fatCount <= 4 &&
+    stated.rootEntries > 0 &&
+    stated.sectorsPerFat > 0;
+  const geometry = plausible ? geometryOf(stated) : undefined;
+  return geometry && geometry.clusterCount > 0 ? geometry : undefined;
+}
+
+export function hasBootSignature(image: Buffer): boolean {
+  return image.length >= SECTOR && image.readUInt16LE(SIGNATURE_AT) === SIGNATURE;
+}
+
+export function serialOf(image: Buffer): number | undefined {
+  return image.length >= SECTOR && image[EXTENDED_MARK_AT] === EXTENDED_MARK
+    ? image.readUInt32LE(SERIAL_AT)
+    : undefined;
+}

@@ -1,0 +1,29 @@
+import { createRequire } from 'node:module';
+import type IconvLite from 'iconv-lite';
+
+export const DEFAULT_CODEPAGE = 437;
+
+/** Bytes in a DOS code page, one character of the string for each byte. */
+export type OemText = string;
+
+const NOT_ASCII = /[\u0080-\uffff]/;
+
+// Most names are ASCII, so the tables load only when one is not.
+let loaded: typeof IconvLite | undefined;
+const iconv = (): typeof IconvLite => (loaded ??= createRequire(import.meta.url)('iconv-lite') as typeof IconvLite);
+
+export function isKnownCodepage(codepage: number): boolean {
+  if (codepage === DEFAULT_CODEPAGE) return true;
+  return Number.isInteger(codepage) && codepage > 0 && codepage < 0x10000 && iconv().encodingExists(`cp${codepage}`);
+}
+
+export function decodeOem(text: OemText, codepage: number): string {
+  return NOT_ASCII.test(text) ? iconv().decode(Buffer.from(text, 'latin1'), `cp${codepage}`) : text;
+}
+
+/** Nothing if the code page lacks one of the characters. */
+export function encodeOem(text: string, codepage: number): OemText | undefined {
+  if (!NOT_ASCII.test(text)) return text;
+  const encoded = iconv().encode(text, `cp${codepage}`).toString('latin1');
+  return decodeOem(encoded, codepage) === text ? encoded : undefined;
+}

@@ -1,0 +1,30 @@
+// Files that people take for raw images. Each is named, with the way to a raw image.
+import { statedGeometry } from './boot-sector.js';
+import { MAX_FAT12_CLUSTERS } from './geometry.js';
+
+const CONVERT = 'Convert it to a raw image first, for example with `gw convert` or the HxC software.';
+const UNPACK = 'Unpack it to get a raw image first.';
+
+const CONTAINERS: [signature: string, kind: string, advice: string][] = [
+  ['IMD ', 'an ImageDisk (IMD) image', CONVERT],
+  ['TD\0', 'a Teledisk (TD0) image', CONVERT],
+  ['td\0', 'a Teledisk (TD0) image', CONVERT],
+  ['HXCPICFE', 'an HFE image', CONVERT],
+  ['HXCHFEV3', 'an HFE image', CONVERT],
+  ['SCP', 'a SuperCard Pro (SCP) flux image', CONVERT],
+  ['86BF', 'an 86Box (86F) image', CONVERT],
+  ['CQ\x14', 'a CopyQM image', CONVERT],
+  ['PK\x03\x04', 'a ZIP archive or zipped (IMZ) image', `${UNPACK} backrite does not convert it.`],
+  ['\x1f\x8b\x08', 'a gzip file', UNPACK],
+  ['\xfd7zXZ\0', 'an xz file', UNPACK],
+  ['7z\xbc\xaf\x27\x1c', 'a 7-Zip archive', UNPACK],
+];
+
+/** Completes "The file is …" for a format that is recognised but cannot be read. */
+export function describeContainer(start: Buffer): string | undefined {
+  const text = start.toString('latin1', 0, 8);
+  const container = CONTAINERS.find(([signature]) => text.startsWith(signature));
+  if (container) return `${container[1]}, not a raw image. ${container[2]}`;
+  const isLargerFat = (statedGeometry(start)?.clusterCount ?? 0) > MAX_FAT12_CLUSTERS;
+  return isLargerFat ? 'a FAT16 volume, not a FAT12 disk. Read it with mtools, or mount it.' : undefined;
+}

@@ -1,0 +1,146 @@
+// Directory entries as bytes: 8.3 names, their lower-case flags, and long names.
+import { Attribute } from './attributes.js';
+import { decodeOem, type OemText } from './codepage.js';
+import { DIRECTORY_ENTRY } from './geometry.js';
+
+export const END_OF_DIRECTORY = 0x00;
+export const DELETED = 0xe5;
+const STANDS_FOR_E5 = 0x05;
+const NAME_BYTES = 11;
+const ATTRIBUTES_AT = 11;
+const CASE_AT = 12;
+const LOWER_STEM = 0x08;
+const LOWER_EXTENSION = 0x10;
+export const ACCESS_DATE_AT = 18;
+const STAMP_AT = 22;
+const CLUSTER_AT = 26;
+export const SIZE_AT = 28;
+
+const LONG_NAME = 0x0f;
+const LAST_LONG_PART = 0x40;
+const LONG_CHECKSUM_AT = 13;
+const LONG_CHARACTER_OFFSETS = [1, 3, 5, 7, 9, 14, 16, 18, 20, 22, 24, 28, 30];
+
+/** What a new entry says. */
+export interface EntrySpec {
+  /** `NAME.EXT`, or the text of a label. */
+  shortName: OemText;
+  longName?: string;
+  attributes: number;
+  stamp: number;
+}
+
+export interface DirectoryEntry extends EntrySpec {
+  /** The long name, or else the short one decoded and with its lower-case flags applied. */
+  name: string;
+  cluster: number;
+  size: number;
+  /** Where its long-name parts and then the entry itself lie in the image. */
+  slots: number[];
+}
+
+export const isFolder = (entry: EntrySpec): boolean => (entry.attributes & Attribute.Folder) !== 0;
+export const isLabel = (entry: EntrySpec): boolean => (entry.attributes & Attribute.Label) !== 0;
+
+function nameChecksum(entry: Buffer): number {
+  let sum = 0;
+  for (let at = 0; at < NAME_BYTES; at++) sum = (((sum & 1) << 7) + (sum >> 1) + entry[at]) & 0xff;
+  return sum;
+}
+
+function paddedName({ shortName, attributes }: EntrySpec): OemText {
+  if (attributes & Attribute.Label || shortName.startsWith('.')) return shortName.padEnd(NAME_BYTES);
+  const [stem, extension = ''] = shortName.split('.');
+  return stem.padEnd(8) + extension.padEnd(3);
+}
+
+export function slotsNeeded(longName: string | undefined): number {
+  return 1 + Math.ceil((longName?.length ?? 0) / LONG_CHARACTER_OFFSETS.length);
+}
+
+/** The slots of one entry, in the order in which they lie on the disk. */
+export function encodeEntry(spec: EntrySpec, cluster: number, size: number): Buffer[] {
+  const entry = Buffer.alloc(DIRECTORY_ENTRY);
+  entry.write(paddedName(spec), 0, NAME_BYTES, 'latin1');
+  if (entry[0] === DELETED) entry[0] = STANDS_FOR_E5;
+  entry[ATTRIBUTES_AT] = spec.attributes;
+  entry.writeUInt32LE(spec.stamp, STAMP_AT);
+  entry.writeUInt16LE(cluster, CLUSTER_AT);
+  entry.writeUInt32LE(size, SIZE_AT);
+
+  const slots = [entry];
+  const partCount = slotsNeeded(spec.longName) - 1;
+  const characters = `${spec.longName}\0`.padEnd(partCount * LONG_CHARACTER_OFFSETS.length, '\uffff');
+  for (let part = 0; part < partCount; part++) {
+    const slot = Buffer.alloc(DIRECTORY_ENTRY);
+    slot[0] = (part + 1) | (part === partCount - 1 ? LAST_LONG_PART : 0);
+    slot[ATTRIBUTES_AT] = LONG_NAME;
+    slot[LONG_CHECKSUM_AT] = nameChecksum(entry);
+    LONG_CHARACTER_OFFSETS.forEach((offset, at) =>
+      slot.writeUInt16LE(characters.charCodeAt(part * LONG_CHARACTER_OFFSETS.length + at), offset),
+    );
+    slots.unshift(slot);
+  }
+  return slots;
+}
+
+/** The long name in `parts`, if they are complete and belong to `entry`. Old DOS leaves orphans when it renames. */
+function longNameOf(parts: Buffer[], entry: Buffer): string | undefined {
+  const checksum = nameChecksum(entry);
+  const belongs = (part: Buffer, at: number): boolean =>
+    part[LONG_CHECKSUM_AT] === checksum && part[0] === ((parts.length - at) | (at === 0 ? LAST_LONG_PART : 0));
+  if (!parts.every(belongs)) return undefined;
+  const units = parts.toReversed().flatMap((part) => LONG_CHARACTER_OFFSETS.map((at) => part.readUInt16LE(at)));
+  return String.fromCharCode(...units).split('\0')[0] || undefined;
+}
+
+function namesOf(entry: Buffer, codepage: number): { shortName: OemText; name: string } {
+  const raw = (entry[0] === STANDS_FOR_E5 ? '\xe5' : entry.toString('latin1', 0, 1)) + entry.toString('latin1', 1, 11);
+  const trim = (text: OemText): OemText => text.replace(/[ \0]+$/, '');
+  if (entry[ATTRIBUTES_AT] & Attribute.Label) return { shortName: trim(raw), name: decodeOem(trim(raw), codepage) };
+  const [stem, extension] = [trim(raw.slice(0, 8)), trim(raw.slice(8))];
+  const shown = (text: OemText, lowerFlag: number): string =>
+    entry[CASE_AT] & lowerFlag ? decodeOem(text, codepage).toLowerCase() : decodeOem(text, codepage);
+  return {
+    shortName: stem + (extension && `.${extension}`),
+    name: shown(stem, LOWER_STEM) + (extension && `.${shown(extension, LOWER_EXTENSION)}`),
+  };
+}
+
+/** The live entries in the given slots of an image, labels and dot entries included. */
+export function decodeDirectory(image: Buffer, slots: number[], codepage: number): DirectoryEntry[] {
+  const slotAt = (offset: number): Buffer => image.subarray(offset, offset + DIRECTORY_ENTRY);
+  const entries: DirectoryEntry[] = [];
+  let longSlots: number[] = [];
+  for (const offset of slots) {
+    const slot = slotAt(offset);
+    if (slot[0] === END_OF_DIRECTORY) break;
+    if (slot[0] !== DELETED && slot[ATTRIBUTES_AT] === LONG_NAME) {
+      if (slot[0] & LAST_LONG_PART) longSlots = [];
+      longSlots.push(offset);
+      continue;
+    }
+    if (slot[0] !== DELETED) {
+      const longName = longNameOf(longSlots.map(slotAt), slot);
+      const { shortName, name } = namesOf(slot, codepage);
+      entries.push({
+        name: longName ?? name,
+        shortName,
+        longName,
+        attributes: slot[ATTRIBUTES_AT],
+        stamp: slot.readUInt32LE(STAMP_AT),
+        cluster: slot.readUInt16LE(CLUSTER_AT),
+        size: slot.readUInt32LE(SIZE_AT),
+        slots: longName === undefined ? [offset] : [...longSlots, offset],
+      });
+    }
+    longSlots = [];
+  }
+  return entries;
+}
+
+/** Whether DOS could have written an entry, as opposed to its being other data. */
+export function isPlausible(entry: DirectoryEntry): boolean {
+  const hasControls = [...entry.shortName].some((character) => character < ' ');
+  return entry.attributes < 0x40 && (isLabel(entry) || (entry.shortName !== '' && !hasControls));
+}

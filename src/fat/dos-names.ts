@@ -1,0 +1,125 @@
+// Catalogs store only the number after "~", so `shortName` is part of the set format and must not change.
+import { escapedByte } from '../common/paths.js';
+import { decodeOem, encodeOem, type OemText } from './codepage.js';
+
+const STEM_BYTES = 8;
+const EXTENSION_BYTES = 3;
+const LEGAL_ASCII = /^[A-Z0-9!#$%&'()\-@^_`{}~]*$/;
+const ONLY_LEGAL_ASCII = /^[A-Za-z0-9!#$%&'()\-@^_`{}~]*$/;
+const DEVICES = /^(CON|PRN|AUX|NUL|COM[1-9]|LPT[1-9]|CLOCK\$|CONFIG\$|EMMXXXX0|XMSXXXX0)$/;
+
+/** A part of a name as legal DOS characters, and whether that lost anything but letter case. */
+interface Part {
+  characters: OemText[];
+  exact: boolean;
+}
+
+function upperCaseOem(character: string, codepage: number): OemText | undefined {
+  // Code page 437 has its Greek letters as symbols, and DOS leaves their case alone.
+  const isSymbol = character === 'ß' || (codepage === 437 && /[\u00b5\u0391-\u03c9]/.test(character));
+  const upper = isSymbol ? character : character.toUpperCase();
+  if (upper.length !== character.length) return undefined;
+  if (upper < '\x80') return LEGAL_ASCII.test(upper) ? upper : undefined;
+  const encoded = encodeOem(upper, codepage);
+  return encoded?.includes('\\') ? undefined : encoded;
+}
+
+function legalPart(text: string, codepage: number): Part {
+  if (ONLY_LEGAL_ASCII.test(text)) return { characters: [...text.toUpperCase()], exact: true };
+  const part: Part = { characters: [], exact: true };
+  for (const given of text.normalize('NFC')) {
+    const byte = escapedByte(given);
+    const character = byte === undefined ? given : decodeOem(String.fromCharCode(byte), codepage);
+    const legal = upperCaseOem(character, codepage);
+    part.exact &&= legal !== undefined;
+    if (character === ' ' || character === '.') continue;
+    part.characters.push(legal ?? upperCaseOem(character.normalize('NFD')[0], codepage) ?? '_');
+  }
+  return part;
+}
+
+function cut(part: Part, bytes: number): OemText {
+  let text = '';
+  for (const character of part.characters) {
+    if (text.length + character.length > bytes) break;
+    text += character;
+  }
+  return text;
+}
+
+function split(name: string, codepage: number): [stem: Part, extension: Part] {
+  const dot = name.lastIndexOf('.');
+  const hasExtension = dot > 0 && dot < name.length - 1;
+  return [
+    legalPart(hasExtension ? name.slice(0, dot) : name, codepage),
+    legalPart(hasExtension ? name.slice(dot + 1) : '', codepage),
+  ];
+}
+
+function join(stem: Part, extension: Part, tail: number): OemText {
+  const suffix = tail === 0 ? '' : `~${tail}`;
+  const ending = cut(extension, EXTENSION_BYTES);
+  return cut(stem, STEM_BYTES - suffix.length) + suffix + (ending && `.${ending}`);
+}
+
+function fitsAsItIs(stem: Part, extension: Part): boolean {
+  const start = stem.characters.join('');
+  const fits = start.length <= STEM_BYTES && extension.characters.join('').length <= EXTENSION_BYTES;
+  return fits && stem.exact && extension.exact && start !== '' && !DEVICES.test(start);
+}
+
+/** The 8.3 form of `name` with "~tail", or without for a tail of 0. */
+export function shortName(name: string, tail: number, codepage: number): OemText {
+  return join(...split(name, codepage), tail);
+}
+
+export interface ShortName {
+  name: OemText;
+  /** 0 where the name only changed its letter case. */
+  tail: number;
+}
+
+/**
+ * Distinct legal 8.3 names for the entries of one folder, none of them in `taken`. A name that is legal as it stands
+ * has first claim to itself, unless an earlier backup gave it to another: `earlierTails` keeps those stable.
+ */
+export function assignShortNames(
+  names: string[],
+  codepage: number,
+  { taken = [], earlierTails = [] }: { taken?: OemText[]; earlierTails?: (number | undefined)[] } = {},
+): ShortName[] {
+  const parts = names.map((name) => split(name, codepage));
+  const used = new Set(taken);
+  const assigned = new Array<ShortName>(names.length);
+  const claim = (at: number, tail: number): boolean => {
+    if (assigned[at]) return true;
+    if (tail === 0 && !fitsAsItIs(...parts[at])) return false;
+    const name = join(...parts[at], tail);
+    if (used.has(name)) return false;
+    used.add(name);
+    assigned[at] = { name, tail };
+    return true;
+  };
+
+  earlierTails.forEach((tail, at) => tail !== undefined && claim(at, tail));
+  names.forEach((name, at) => name === name.toUpperCase() && claim(at, 0));
+  names.forEach((_, at) => claim(at, 0));
+  const nextTails = new Map<OemText, number>();
+  parts.forEach((part, at) => {
+    if (assigned[at]) return;
+    const family = join(...part, 1);
+    let tail = nextTails.get(family) ?? 1;
+    while (!claim(at, tail)) tail++;
+    nextTails.set(family, tail + 1);
+  });
+  return assigned;
+}
+
+/** Up to `length` characters of a set's name, fit for a volume label. */
+export function labelStem(name: string, length: number): string {
+  const plain = name.normalize('NFD').replace(/[\u0300-\u036f]/g, '');
+  return plain
+    .toUpperCase()
+    .replace(/[^A-Z0-9-]/gu, '_')
+    .slice(0, length);
+}

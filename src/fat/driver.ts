@@ -1,0 +1,82 @@
+// Every override of fatfs is in this file; test/fat/driver.test.ts shows the fault behind each.
+// Its volume and cluster chains move all file data. Its directory code is not used: that has no code pages, labels
+// or delete, writes long names for 8.3 names, gives an empty file a cluster, and leaves a timer on close.
+import fatfsVolume, { type Callback, type Sectors, type Vol } from 'fatfs/vol.js';
+import { bootSector } from './boot-sector.js';
+import type { Geometry } from './geometry.js';
+import { END_OF_CHAIN, isEndOfChain, type Table } from './table.js';
+
+/** fatfs on an image in memory, made synchronous. The caller checks chains and free space first. */
+export class Driver {
+  private readonly volume: Vol;
+  private readonly waiting: (() => void)[] = [];
+  private tableCopy = 0;
+
+  constructor(image: Buffer, geometry: Geometry, table: Table) {
+    const { sectorSize } = geometry;
+    const device: Sectors = {
+      readSectors: (sector, into, done) => {
+        image.copy(into, 0, sector * sectorSize);
+        this.answer(done);
+      },
+      writeSectors: (sector, data, done) => {
+        data.copy(image, sector * sectorSize);
+        this.answer(done);
+      },
+    };
+    // fatfs demands 55AA and a parameter block, so it is shown a boot sector made from the geometry.
+    const shownBootSector = bootSector(geometry, { label: '', serial: 0, banner: '' });
+    const volume = fatfsVolume.init({ ...device, sectorSize, numSectors: geometry.totalSectors }, {}, shownBootSector);
+
+    // Its cache only copies what is already in memory.
+    volume._makeCache = () => device;
+    // Its own table code misreads the end mark FF8, never writes the second FAT, and misses the last two clusters.
+    volume.fetchFromFAT = (cluster, done) => {
+      const next = table.get(cluster, this.tableCopy);
+      this.answer(done, isEndOfChain(next) ? 'eof' : next);
+    };
+    volume.storeToFAT = (cluster, next, done) => {
+      table.set(cluster, next === 'eof' ? END_OF_CHAIN : next);
+      this.answer(done);
+    };
+    volume.allocateInFAT = (hint, done) => {
+      const cluster = table.firstFree(hint) ?? table.firstFree();
+      if (cluster === undefined) return done(new Error('no cluster is free'));
+      table.set(cluster, END_OF_CHAIN);
+      this.answer(done, cluster);
+    };
+    this.volume = volume;
+  }
+
+  read(firstCluster: number, size: number, tableCopy: number): Buffer {
+    const data = Buffer.allocUnsafe(size);
+    this.tableCopy = tableCopy;
+    this.run<number>((done) => this.volume.chainForCluster(firstCluster).readFromPosition(0, data, done));
+    return data;
+  }
+
+  /** Starts a chain of one cluster. */
+  allocate(hint: number): number {
+    return this.run<number>((done) => this.volume.allocateInFAT(hint, done))!;
+  }
+
+  /** Writes into a chain, which grows as needed. */
+  write(firstCluster: number, position: number, data: Buffer): void {
+    this.tableCopy = 0;
+    this.run((done) => this.volume.chainForCluster(firstCluster).writeToPosition(position, data, done));
+  }
+
+  // Calling back at once would recurse for every cluster and overflow the stack.
+  private answer<T>(done: Callback<T>, value?: T): void {
+    this.waiting.push(() => done(null, value));
+  }
+
+  private run<T = never>(start: (done: Callback<T>) => void): T | undefined {
+    let outcome: { error?: Error | null; value?: T } | undefined;
+    start((error, value) => (outcome = { error, value }));
+    for (let next = this.waiting.shift(); next; next = this.waiting.shift()) next();
+    if (!outcome) throw new Error('the FAT driver read past the end of a chain');
+    if (outcome.error) throw outcome.error;
+    return outcome.value;
+  }
+}

@@ -1,0 +1,72 @@
+import { FIRST_CLUSTER, type Geometry } from './geometry.js';
+
+export const FREE = 0;
+export const BAD = 0xff7;
+export const END_OF_CHAIN = 0xfff;
+const FIRST_END_MARK = 0xff8;
+
+export const isEndOfChain = (value: number): boolean => value >= FIRST_END_MARK;
+
+/** The copies of an image's file allocation table. Reads use one copy; writes go to all. */
+export class Table {
+  readonly copies: Buffer[];
+  /** One past the last cluster that both the disk and the table have room for. */
+  readonly end: number;
+
+  constructor(image: Buffer, geometry: Geometry) {
+    this.copies = geometry.fatOffsets.map((offset) => image.subarray(offset, offset + geometry.fatSize));
+    this.end = Math.min(FIRST_CLUSTER + geometry.clusterCount, Math.floor(geometry.fatSize / 1.5));
+  }
+
+  get(cluster: number, copy: number = 0): number {
+    const bytes = this.copies[copy];
+    const at = cluster + (cluster >> 1);
+    const pair = bytes[at] | (bytes[at + 1] << 8);
+    return cluster & 1 ? pair >> 4 : pair & 0xfff;
+  }
+
+  set(cluster: number, value: number): void {
+    const at = cluster + (cluster >> 1);
+    for (const bytes of this.copies) {
+      if (cluster & 1) {
+        bytes[at] = (bytes[at] & 0x0f) | (value << 4);
+        bytes[at + 1] = value >> 4;
+      } else {
+        bytes[at] = value;
+        bytes[at + 1] = (bytes[at + 1] & 0xf0) | (value >> 8);
+      }
+    }
+  }
+
+  /** Whether a copy begins as every FAT does: a media byte and two bytes of FF. */
+  isMarked(copy: number): boolean {
+    const [media, second, third] = this.copies[copy];
+    return media >= 0xf0 && second === 0xff && third === 0xff;
+  }
+
+  copiesAgree(): boolean {
+    const used = Math.floor(this.end * 1.5);
+    return this.copies.every((bytes) => bytes.compare(this.copies[0], 0, used, 0, used) === 0);
+  }
+
+  firstFree(from: number = FIRST_CLUSTER): number | undefined {
+    for (let cluster = from; cluster < this.end; cluster++) if (this.get(cluster) === FREE) return cluster;
+    return undefined;
+  }
+
+  countFree(): number {
+    let free = 0;
+    for (let cluster = FIRST_CLUSTER; cluster < this.end; cluster++) if (this.get(cluster) === FREE) free++;
+    return free;
+  }
+
+  /** The clusters from `first` to its end mark, or nothing if the chain loops or leaves the disk. */
+  chain(first: number, copy: number = 0): number[] | undefined {
+    const clusters: number[] = [];
+    for (let cluster = first; clusters.length === 0 || !isEndOfChain(cluster); cluster = this.get(cluster, copy)) {
+      if (cluster < FIRST_CLUSTER || cluster >= this.end || clusters.length >= this.end) return undefined;
+      clusters.push(cluster);
+    }
+    return clusters;
+  }
+}

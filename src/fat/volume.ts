@@ -1,0 +1,235 @@
+import { BackriteError, ErrorCode } from '../common/errors.js';
+import { Attribute } from './attributes.js';
+import { bootSector, type Branding } from './boot-sector.js';
+import { DEFAULT_CODEPAGE, type OemText } from './codepage.js';
+import {
+  decodeDirectory,
+  DELETED,
+  type DirectoryEntry,
+  encodeEntry,
+  END_OF_DIRECTORY,
+  type EntrySpec,
+  isFolder,
+  isLabel,
+  SIZE_AT,
+  slotsNeeded,
+} from './directory.js';
+import { Driver } from './driver.js';
+import { clusterOffset, DIRECTORY_ENTRY, FIRST_CLUSTER, type Geometry, roundUp } from './geometry.js';
+import { probe, rootSlots } from './probe.js';
+import { BAD, END_OF_CHAIN, FREE, Table } from './table.js';
+
+/** A FAT12 volume in memory. Wherever a folder is optional, leaving it out means the root. */
+export class Volume {
+  readonly table: Table;
+  private mounted?: Driver;
+
+  private constructor(
+    /** Always at least as long as the geometry says. */
+    readonly image: Buffer,
+    readonly geometry: Geometry,
+    readonly codepage: number,
+    /** How many bytes the image had before it was padded. */
+    readonly givenLength: number,
+    /** What is wrong with the boot sector, if anything. */
+    readonly bootFault?: string,
+  ) {
+    this.table = new Table(image, geometry);
+  }
+
+  /** Nothing if the image is not a FAT12 disk. A full-length image is used in place, not copied. */
+  static open(image: Buffer, codepage: number = DEFAULT_CODEPAGE): Volume | undefined {
+    const found = probe(image);
+    if (!found) return undefined;
+    const { imageSize } = found.geometry;
+    const whole = image.length < imageSize ? Buffer.concat([image], imageSize) : image;
+    return new Volume(whole, found.geometry, codepage, image.length, found.fault);
+  }
+
+  /** An empty disk. Without `labelled`, the label is in the boot sector only. */
+  static format(geometry: Geometry, branding: Branding, { labelled = true, codepage = DEFAULT_CODEPAGE } = {}): Volume {
+    const image = Buffer.alloc(geometry.imageSize);
+    bootSector(geometry, branding).copy(image);
+    const volume = new Volume(image, geometry, codepage, image.length);
+    volume.markTables();
+    if (labelled) volume.addLabel(branding.label, branding.stamp);
+    return volume;
+  }
+
+  get label(): string | undefined {
+    return this.allEntries().find(isLabel)?.name;
+  }
+
+  get freeBytes(): number {
+    return this.table.countFree() * this.geometry.clusterSize;
+  }
+
+  /** The lengths of the runs of unused root entries. An entry with a long name needs its slots in one run. */
+  freeRootRuns(): number[] {
+    return this.freeRuns().map((run) => run.length);
+  }
+
+  /** Files and folders, without the label and the dot entries. Throws if the folder's chain is damaged. */
+  list(folder?: DirectoryEntry): DirectoryEntry[] {
+    return this.allEntries(folder).filter((entry) => !isLabel(entry) && !/^\.\.?$/.test(entry.shortName));
+  }
+
+  find(shortName: OemText, folder?: DirectoryEntry): DirectoryEntry | undefined {
+    return this.list(folder).find((entry) => entry.shortName === shortName);
+  }
+
+  /** The clusters that hold an entry by one copy of the FAT; nothing if they are too few, loop or leave the disk. */
+  clustersOf(entry: DirectoryEntry, copy: number = 0): number[] | undefined {
+    if (isFolder(entry)) return this.table.chain(entry.cluster, copy);
+    const needed = Math.ceil(entry.size / this.geometry.clusterSize);
+    const clusters = needed === 0 ? [] : this.table.chain(entry.cluster, copy);
+    return clusters && clusters.length >= needed ? clusters.slice(0, needed) : undefined;
+  }
+
+  /** A file's contents, by the first copy of the FAT that has its chain. Throws `Damaged` if they are not all there. */
+  read(entry: DirectoryEntry): Buffer {
+    const { clusters, copy } = this.soundChain(entry);
+    const { clusterSize } = this.geometry;
+    const isCutOff = (cluster: number, at: number): boolean =>
+      clusterOffset(this.geometry, cluster) + Math.min(clusterSize, entry.size - at * clusterSize) > this.givenLength;
+    if (clusters.some(isCutOff)) throw damaged(entry, 'lies past the end of the image, which is cut short');
+    return entry.size === 0 ? Buffer.alloc(0) : this.driver.read(entry.cluster, entry.size, copy);
+  }
+
+  /** What one copy of the FAT makes of a file, unchecked: for callers that have checksums of their own. */
+  readByCopy(entry: DirectoryEntry, copy: number): Buffer | undefined {
+    return this.clustersOf(entry, copy)?.length ? this.driver.read(entry.cluster, entry.size, copy) : undefined;
+  }
+
+  /** Throws `DiskFull` if the data or the entry has no room. */
+  addFile(spec: EntrySpec, data: Buffer, folder?: DirectoryEntry): DirectoryEntry {
+    const slots = this.claimSlots(spec, folder);
+    return this.putEntry(spec, slots, data.length === 0 ? 0 : this.store(data), data.length);
+  }
+
+  /** Makes a file longer. Its size so far must be a whole number of clusters, and not 0. */
+  append(entry: DirectoryEntry, data: Buffer): void {
+    this.requireRoom(data.length);
+    this.writeClusters(entry.cluster, entry.size, data);
+    entry.size += data.length;
+    this.image.writeUInt32LE(entry.size, entry.slots.at(-1)! + SIZE_AT);
+  }
+
+  /** Replaces whole clusters of a file in place. */
+  overwrite(entry: DirectoryEntry, position: number, data: Buffer): void {
+    this.writeClusters(entry.cluster, position, data);
+  }
+
+  addFolder(spec: EntrySpec, parent?: DirectoryEntry): DirectoryEntry {
+    const slots = this.claimSlots(spec, parent);
+    const cluster = this.store(Buffer.alloc(this.geometry.clusterSize));
+    const dots = (shortName: string, target: number): Buffer[] =>
+      encodeEntry({ shortName, attributes: Attribute.Folder, stamp: spec.stamp }, target, 0);
+    this.writeClusters(cluster, 0, Buffer.concat([...dots('.', cluster), ...dots('..', parent?.cluster ?? 0)]));
+    return this.putEntry({ ...spec, attributes: spec.attributes | Attribute.Folder }, slots, cluster, 0);
+  }
+
+  addLabel(label: string, stamp: number, attributes: number = 0): void {
+    this.addFile({ shortName: label, attributes: attributes | Attribute.Label, stamp }, Buffer.alloc(0));
+  }
+
+  /** Deletes a file, or a folder that the caller has emptied. */
+  remove(entry: DirectoryEntry): void {
+    for (const cluster of this.table.chain(entry.cluster) ?? []) this.table.set(cluster, FREE);
+    for (const slot of entry.slots) this.image[slot] = DELETED;
+  }
+
+  /** Deletes every file, whatever state the disk is in. The boot sector, the label and marks on bad clusters stay. */
+  erase(): void {
+    const label = this.allEntries().find(isLabel);
+    for (let cluster = FIRST_CLUSTER; cluster < this.table.end; cluster++) {
+      this.table.set(cluster, this.table.get(cluster) === BAD ? BAD : FREE);
+    }
+    this.markTables();
+    this.image.fill(0, this.geometry.rootOffset, this.geometry.dataOffset);
+    if (label) this.addLabel(label.shortName, label.stamp);
+  }
+
+  private get driver(): Driver {
+    return (this.mounted ??= new Driver(this.image, this.geometry, this.table));
+  }
+
+  private markTables(): void {
+    this.table.set(0, 0xf00 | this.geometry.media);
+    this.table.set(1, END_OF_CHAIN);
+  }
+
+  private soundChain(entry: DirectoryEntry): { clusters: number[]; copy: number } {
+    for (let copy = 0; copy < this.geometry.fatCount; copy++) {
+      const clusters = this.clustersOf(entry, copy);
+      if (clusters) return { clusters, copy };
+    }
+    throw damaged(entry, 'has a broken or looping chain in the FAT');
+  }
+
+  private slotsOf(folder?: DirectoryEntry): number[] {
+    if (!folder) return rootSlots(this.geometry);
+    const length = this.geometry.clusterSize / DIRECTORY_ENTRY;
+    return this.soundChain(folder).clusters.flatMap((cluster) =>
+      Array.from({ length }, (_, at) => clusterOffset(this.geometry, cluster) + at * DIRECTORY_ENTRY),
+    );
+  }
+
+  private allEntries(folder?: DirectoryEntry): DirectoryEntry[] {
+    return decodeDirectory(this.image, this.slotsOf(folder), this.codepage);
+  }
+
+  private freeRuns(folder?: DirectoryEntry): number[][] {
+    const runs: number[][] = [[]];
+    let ended = false;
+    for (const slot of this.slotsOf(folder)) {
+      ended ||= this.image[slot] === END_OF_DIRECTORY;
+      if (ended || this.image[slot] === DELETED) runs.at(-1)!.push(slot);
+      else if (runs.at(-1)!.length > 0) runs.push([]);
+    }
+    return runs.filter((run) => run.length > 0);
+  }
+
+  private claimSlots(spec: EntrySpec, folder?: DirectoryEntry): number[] {
+    const needed = slotsNeeded(spec.longName);
+    for (;;) {
+      const run = this.freeRuns(folder).find((slots) => slots.length >= needed);
+      if (run) {
+        // What follows the old end of the directory may be leftovers, and must not come to life.
+        const passesEnd = run.slice(0, needed).some((slot) => this.image[slot] === END_OF_DIRECTORY);
+        if (passesEnd && needed < run.length) this.image[run[needed]] = END_OF_DIRECTORY;
+        return run.slice(0, needed);
+      }
+      if (!folder) throw new BackriteError(ErrorCode.DiskFull, 'The root directory of the disk is full.');
+      const { clusterSize } = this.geometry;
+      this.requireRoom(clusterSize);
+      this.writeClusters(folder.cluster, this.clustersOf(folder)!.length * clusterSize, Buffer.alloc(clusterSize));
+    }
+  }
+
+  private putEntry(spec: EntrySpec, slots: number[], cluster: number, size: number): DirectoryEntry {
+    encodeEntry(spec, cluster, size).forEach((bytes, at) => bytes.copy(this.image, slots[at]));
+    return decodeDirectory(this.image, slots, this.codepage)[0];
+  }
+
+  private requireRoom(bytes: number): void {
+    if (bytes > this.freeBytes) throw new BackriteError(ErrorCode.DiskFull, 'The disk is full.');
+  }
+
+  private store(data: Buffer): number {
+    this.requireRoom(data.length);
+    const cluster = this.driver.allocate(FIRST_CLUSTER);
+    this.writeClusters(cluster, 0, data);
+    return cluster;
+  }
+
+  /** Pads with zeros, so that nothing of a deleted file stays in the last cluster. */
+  private writeClusters(firstCluster: number, position: number, data: Buffer): void {
+    const length = roundUp(data.length, this.geometry.clusterSize);
+    this.driver.write(firstCluster, position, length === data.length ? data : Buffer.concat([data], length));
+  }
+}
+
+function damaged(entry: DirectoryEntry, how: string): BackriteError {
+  return new BackriteError(ErrorCode.Damaged, `${entry.name} ${how}`);
+}

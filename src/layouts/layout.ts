@@ -1,0 +1,243 @@
+// The one interface between the engine and the ways in which files can lie on disks.
+import type { Entry, Notes } from '../common/entry.js';
+import type { Sink } from '../common/sink.js';
+import type { Source } from '../common/source.js';
+import type { Branding } from '../fat/boot-sector.js';
+import type { DirectoryEntry } from '../fat/directory.js';
+import type { Geometry } from '../fat/geometry.js';
+import type { Volume } from '../fat/volume.js';
+
+/** `disk` is an ordinary disk that belongs to no set; it is only ever read. */
+export type LayoutName = 'set' | 'plain' | 'msdos' | 'disk';
+export type Compression = 'gzip' | 'none' | 'xz';
+
+export interface Layout {
+  readonly name: LayoutName;
+  /** Nothing if the disk is not of this layout. Throws `Unsupported` for a relative that cannot be read. */
+  identify(disk: RawDisk): DiskIdentity | undefined;
+  /** The same from the start of an image alone, where that is enough. */
+  glance?(start: Buffer): DiskIdentity | undefined;
+  /** Finds the disks whose files were copied into one folder. */
+  identifyLoose?(files: LooseFile[]): { identity: DiskIdentity; files: LooseFile[] }[];
+  /** Places a disk too damaged to say what it is, given the others of a set. */
+  adopt?(disk: RawDisk, others: DiskIdentity[]): DiskIdentity | undefined;
+  open(shelf: Shelf, options: ReadOptions): Archive;
+}
+
+export interface WritableLayout extends Layout {
+  /** The options that this layout cannot honour, each with the reason. */
+  readonly refuses: Partial<Record<Feature, string>>;
+  /** What `--replace` removes from an existing disk, contents before their folder. */
+  ownEntries(volume: Volume): DirectoryEntry[];
+  write(job: WriteJob): Promise<Written>;
+}
+
+export type Feature = 'compress' | 'level' | 'parity' | 'encrypt' | 'since' | 'restorer' | 'onto' | 'drive' | 'name';
+
+// Writing
+
+export interface WriteJob {
+  source: Source;
+  supply: DiskSupply;
+  notes: Notes;
+  /** 16 bytes. */
+  id: Buffer;
+  name: string;
+  created: number;
+  codepage: number;
+  /** Seconds since 1970 as a DOS stamp. */
+  stampOf(seconds: number): number;
+  /** Lets a signal through and throws if the job was stopped. Long loops call it often; it is cheap. */
+  breathe(): Promise<void>;
+  /** Only the set layout has these. */
+  set: SetOptions;
+}
+
+export interface SetOptions {
+  compression: Compression;
+  level: number;
+  parity: number;
+  /** BRESTORE.COM, if it is wanted. */
+  restorer?: Buffer;
+  encryption?: { passphrase: string } | { recipients: string[] };
+  /** For an incremental set: the whole tree, of which `source` has only what changed. */
+  increment?: { parentId: string; tree: Entry[]; earlier: Map<string, ListedEntry> };
+}
+
+export interface Written {
+  /** Entries that are on the disks, whole. */
+  stored: Entry[];
+  /** How many names are shorter in DOS. */
+  shortenedNames: number;
+  /** A higher compression level at which the last disk would not be needed. */
+  diskSavingLevel?: number;
+}
+
+export interface DiskPlan {
+  number: number;
+  parity: boolean;
+  /** Used if the disk is new. */
+  branding: Branding;
+  /** False if the layout writes the label entry of a new disk itself. */
+  labelled?: boolean;
+  /** Why an existing disk will not do, such as "has no room"; another is then asked for. */
+  objection?(volume: Volume): string | undefined;
+}
+
+export interface TargetDisk {
+  volume: Volume;
+  /** True if it was formatted for this job. Otherwise it may hold other files and have any geometry. */
+  fresh: boolean;
+}
+
+/** Hands out one disk at a time. */
+export interface DiskSupply {
+  /** Of a new disk. */
+  readonly geometry: Geometry;
+  /** Whether every disk will be fresh, so that a layout can plan them all ahead. */
+  readonly allFresh: boolean;
+  take(plan: DiskPlan): Promise<TargetDisk>;
+  /** False if the disk failed: take another with the same plan, and fill that. */
+  commit(disk: TargetDisk): Promise<boolean>;
+}
+
+// Reading
+
+/** A file that was copied off a disk. */
+export interface LooseFile {
+  name: string;
+  size: number;
+  stamp: number;
+  attributes: number;
+  read(): Buffer;
+}
+
+export interface RawDisk {
+  /** Empty where there are only loose files. */
+  image: Buffer;
+  /** Missing if no file system can be found. */
+  volume?: Volume;
+  looseFiles?: LooseFile[];
+  /** The 512-byte sectors that a drive could not read. */
+  unreadable?: number[];
+}
+
+/** What a disk says of itself. Whatever its layout does not record, or damage hides, is left out. */
+export interface DiskIdentity {
+  layout: LayoutName;
+  number: number;
+  parity: boolean;
+  setId?: string;
+  setName?: string;
+  parentId?: string;
+  /** Whether it is the last data disk. */
+  last?: boolean;
+  dataDisks?: number;
+  parityDisks?: number;
+  /** Where both are known, `follows` must equal the `fingerprint` of the disk before. */
+  fingerprint?: string;
+  follows?: string;
+  /** The layout's own notes on the disk. */
+  details?: unknown;
+}
+
+export interface LoadedDisk extends RawDisk {
+  identity: DiskIdentity;
+  location: string;
+}
+
+/** The disks of one set. The engine has checked their order before a layout sees them. */
+export interface Shelf {
+  /** The disks seen so far: all of them at once, unless they are fed by hand. */
+  readonly identities: DiskIdentity[];
+  /** True if each new disk costs a person a disk change. Asking for a disk again costs none. */
+  readonly handFed: boolean;
+  /** Every read that there is of a disk; none if it is missing. This is the disk change. */
+  read(number: number | 'last', parity?: boolean): Promise<LoadedDisk[]>;
+}
+
+export interface ReadOptions {
+  notes: Notes;
+  /** Only if the user gave one. */
+  codepage?: number;
+  /** Join BIG.001, BIG.002… on ordinary disks. */
+  join: boolean;
+  keys: Keys;
+  breathe(): Promise<void>;
+}
+
+export interface Keys {
+  passphrase?: string | (() => Promise<string>);
+  identities: string[];
+}
+
+export interface ListedEntry extends Entry {
+  /** The disks that a restore of it reads. */
+  disks: number[];
+  /** Its 8.3 path, if DOS can restore it. */
+  dosPath?: string;
+  /** The number after "~" in that name. */
+  dosTail?: number;
+  /** The start of the SHA-256 of its contents, in hex. */
+  hash?: string;
+  /** In an incremental set: it did not change, and an earlier set holds it. */
+  inherited?: boolean;
+}
+
+/** A stretch of a backup whose entries cannot be listed. */
+export interface Gap {
+  reason: string;
+  /** The paths on either side, where entries are in path order. */
+  after?: string;
+  before?: string;
+}
+
+export interface Listing {
+  /** Each path once. */
+  entries: ListedEntry[];
+  /** None if the listing is complete. */
+  gaps: Gap[];
+  /** Of an incremental set; missing if its catalog is lost. */
+  deleted?: string[];
+}
+
+export interface Description {
+  /** Seconds since 1970. */
+  created?: number;
+  formatVersion?: number;
+  compression?: Compression;
+  encrypted?: boolean;
+  /** Files and symlinks, and their bytes, where that takes no further disk change to know. */
+  totals?: { files: number; bytes: number };
+  /** False if contents cannot be checked, only structure. */
+  checksummed: boolean;
+}
+
+export interface DiskHealth {
+  number: number;
+  parity: boolean;
+  missing: boolean;
+  /** In words; none for a sound disk. */
+  faults: string[];
+  /** The 512-byte sectors that are damaged, or lie in a damaged chunk. */
+  badSectors: number[];
+  geometry?: Geometry;
+}
+
+export interface Health {
+  disks: DiskHealth[];
+  repairable: boolean;
+}
+
+/** One set, opened. Damage never throws from here: it becomes a gap, a lost file or a fault. */
+export interface Archive {
+  describe(): Promise<Description>;
+  /** Works on any subset of the disks. */
+  list(options?: { dosPaths?: boolean }): Promise<Listing>;
+  /** Sends each entry, or each of `paths`, to the sink once, whole or lost. Reads no disk that it does not need. */
+  extract(sink: Sink, options?: { paths?: ReadonlySet<string>; thorough?: boolean }): Promise<void>;
+  /** Checks the disks as they are, without a key. */
+  examine?(): Promise<Health>;
+  /** Every disk as it was written. Only after `examine` found the set repairable. */
+  rebuild?(): AsyncIterable<{ number: number; parity: boolean; image: Buffer }>;
+}
