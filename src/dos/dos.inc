@@ -1,0 +1,74 @@
+; What DOS 3.0 and the BIOS offer. No later call may be added here.
+
+INT_KEYBOARD    equ 16h
+INT_TERMINATE   equ 20h
+INT_DOS         equ 21h
+INT_BREAK       equ 23h
+INT_CRITICAL    equ 24h
+
+KEYBOARD_READ   equ 00h
+KEYBOARD_PEEK   equ 01h
+
+DOS_READ_KEY    equ 07h                 ; no echo, and Ctrl-C is a key like any other
+DOS_PRINT       equ 09h
+DOS_RESET_DISKS equ 0Dh
+DOS_GET_DRIVE   equ 19h
+DOS_SET_DTA     equ 1Ah
+DOS_SET_VECTOR  equ 25h
+DOS_VERSION     equ 30h
+DOS_FREE_SPACE  equ 36h
+DOS_COUNTRY     equ 38h
+DOS_MAKE_FOLDER equ 39h
+DOS_DROP_FOLDER equ 3Ah
+DOS_CREATE      equ 3Ch
+DOS_OPEN        equ 3Dh
+DOS_CLOSE       equ 3Eh
+DOS_READ        equ 3Fh
+DOS_WRITE       equ 40h
+DOS_DELETE      equ 41h
+DOS_SEEK        equ 42h
+DOS_ATTRIBUTES  equ 43h
+DOS_IOCTL       equ 44h
+DOS_EXIT        equ 4Ch
+DOS_FIND_FIRST  equ 4Eh
+DOS_RENAME      equ 56h
+DOS_FILE_TIME   equ 57h
+
+; Subfunctions, in AL.
+GET             equ 0
+SET             equ 1
+FOR_READING     equ 0
+FROM_START      equ 0
+FROM_END        equ 2
+
+STDIN           equ 0
+STDOUT          equ 1
+STDERR          equ 2
+IS_DEVICE       equ 80h                 ; in the answer to DOS_IOCTL, GET
+
+READ_ONLY       equ 01h
+HIDDEN          equ 02h
+SYSTEM          equ 04h
+DIRECTORY       equ 10h
+ARCHIVE         equ 20h
+
+CRITICAL_NOT_READY   equ 02h
+CRITICAL_DISK_CHANGE equ 0Fh
+CRITICAL_ANSWER_FAIL equ 3
+
+PSP_MEMORY_END  equ 02h
+PSP_ENVIRONMENT equ 2Ch
+PSP_ARGUMENTS   equ 80h                 ; a length byte, then the text
+
+DTA_NAME        equ 30
+DTA_SIZE        equ 43
+COUNTRY_UPCASE  equ 18                  ; far routine that raises the case of AL, from 80h up
+COUNTRY_SIZE    equ 34
+SECTOR_SIZE     equ 512
+
+CTRL_C          equ 3
+%define BACKSPACE 8
+%define LF      10
+%define CR      13
+ESCAPE          equ 27
+BACKSLASH       equ 5Ch

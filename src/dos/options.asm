@@ -1,0 +1,157 @@
+; The command line.
+
+ARGUMENT_SIZE   equ 128
+
+        section .bss
+; Lists of strings, each ended by an empty one.
+sources         resb 3 * ARGUMENT_SIZE  ; a one-letter folder gains a drive and a backslash
+masks           resb ARGUMENT_SIZE
+sources_end     resw 1
+masks_end       resw 1
+destination     resb ARGUMENT_SIZE + 4
+argument        resb ARGUMENT_SIZE
+listing         resb 1
+never_ask       resb 1
+
+        section .text
+parse_options:
+        call    init_upper_case
+        mov     word [sources_end], sources
+        mov     word [masks_end], masks
+        mov     si, PSP_ARGUMENTS
+        lodsb
+        and     ax, ARGUMENT_SIZE - 1
+        xchg    bx, ax
+        mov     byte [si + bx], 0       ; at worst over the program's first byte, which has done its work
+.next:  call    read_argument
+        jc      .done
+        push    si
+        call    take_argument
+        pop     si
+        jmp     .next
+.done:  cmp     byte [sources], 0
+        je      use_own_folder
+        ret
+
+; Copies the next argument from SI to `argument`, in upper case; carry if there is none. A slash starts a
+; new one, as in A:/L, except within a mask.
+read_argument:
+        mov     di, argument
+.blank: lodsb
+        cmp     al, 1
+        jc      .done
+        cmp     al, ' '
+        jbe     .blank
+.store: call    upper_case
+        stosb
+        mov     byte [di], 0
+        lodsb
+        cmp     al, ' '
+        jbe     .end
+        cmp     al, '/'
+        jne     .store
+        save    si, di
+        mov     di, only_switch
+        call    match_switch
+        restore si, di
+        mov     al, BACKSLASH
+        je      .store
+.end:   dec     si
+        clc
+.done:  ret
+
+; Sets the zero flag, and SI to the rest, if `argument` starts with the string at DI.
+match_switch:
+        mov     si, argument
+.next:  cmp     byte [di], 0
+        je      .done
+        cmpsb
+        je      .next
+.done:  ret
+
+to_switch       db '/TO:', 0
+only_switch     db '/ONLY:', 0
+
+take_argument:
+        cmp     byte [argument], '/'
+        jne     add_source
+        mov     di, to_switch
+        call    match_switch
+        je      .to
+        mov     di, only_switch
+        call    match_switch
+        je      .only
+        mov     ax, [argument + 1]
+        cmp     ax, '?'
+        je      show_help
+        mov     bx, listing
+        cmp     ax, 'L'
+        je      .flag
+        mov     bx, never_ask
+        cmp     ax, 'Y'
+        jne     .unknown
+.flag:  mov     byte [bx], 1
+        ret
+.to:    cmp     byte [si], 0
+        je      .unknown
+        mov     di, destination
+        jmp     copy_folder
+.only:  cmp     byte [si], 0
+        je      .unknown
+        mov     di, [masks_end]
+        call    copy_string
+        inc     di
+        mov     [masks_end], di
+        ret
+.unknown:
+        say     'Unknown or incomplete switch ', TEXT, argument, '. BRESTORE /? lists them.'
+quit_usage:
+        mov     byte [exit_code], EXIT_USAGE
+        jmp     quit
+
+; The program's own path follows its environment and a count.
+use_own_folder:
+        mov     di, argument
+        mov     bx, di
+        mov     ds, [PSP_ENVIRONMENT]
+        mov     si, -1
+.find:  inc     si
+        cmp     word [si], 0
+        jne     .find
+        add     si, 4
+        mov     cx, ARGUMENT_SIZE - 1
+.copy:  lodsb
+        stosb
+        cmp     al, ':'
+        je      .folder_ends
+        cmp     al, BACKSLASH
+        jne     .in_name
+.folder_ends:
+        mov     bx, di
+.in_name:
+        test    al, al
+        loopnz  .copy
+        push    cs
+        pop     ds
+        mov     byte [bx], 0
+add_source:
+        mov     si, argument
+        mov     di, [sources_end]
+        call    copy_folder
+        call    end_with_backslash      ; a bare drive means its root
+        inc     di
+        mov     [sources_end], di
+        ret
+
+show_help:
+        say     'Restores the files of a backrite set.', CR, LF, CR, LF, \
+                'BRESTORE [SOURCE...] [/TO:DIR] [/ONLY:MASK] [/L] [/Y] [/?]', CR, LF
+        say     '  SOURCE      A drive or folder to look in for each disk.', CR, LF, \
+                '              Without one, the place that BRESTORE was started from.', CR, LF, \
+                '  /TO:DIR     The folder to restore to. Without it, BRESTORE asks.', CR, LF, \
+                '  /ONLY:MASK  Only what matches, such as *.TXT or DOCS\*.*. May be repeated.'
+        say     '  /L          List and check the files, and write nothing.', CR, LF, \
+                '  /Y          Never ask: overwrite files, and fail if a disk is missing.', CR, LF, CR, LF, \
+                'Example: BRESTORE A: B: /TO:C:\OUT', CR, LF, \
+                'ERRORLEVEL: 0 done, 1 failed, 2 wrong usage, 3 some files skipped or lost.'
+        jmp     quit

@@ -1,0 +1,153 @@
+; The destination, and the real names in it.
+
+LAST_FLOPPY     equ 'B'
+
+        section .bss
+target          resb PATH_SIZE
+standing_answer resb 1                  ; A or K, once the user has answered for all files
+
+        section .text
+open_destination:
+        cmp     byte [destination], 0
+        jne     .known
+        cmp     byte [never_ask], 0
+        je      .ask
+        say     '/Y needs /TO:DIR, the folder to restore to.'
+        jmp     quit_usage
+.ask:   ask     'Restore to which folder? (Enter for ', TEXT, usual_destination, ') '
+        call    read_answer
+        mov     si, answer
+        cmp     byte [si], 0
+        jne     .answered
+        mov     si, usual_destination
+.answered:
+        mov     di, destination
+        call    copy_folder
+.known: cmp     byte [destination], LAST_FLOPPY
+        ja      create_work_folder
+; Changing that disk while a file on it is open would write one disk's FAT over the other's.
+        mov     bx, .is_same_drive
+        call    for_each_source
+        jc      create_work_folder
+        say     'Cannot restore to ', TEXT, destination, ': the set is read from that drive.'
+        jmp     quit_usage
+.is_same_drive:
+        mov     al, [source]
+        sub     al, [destination]
+        neg     al
+        ret
+
+usual_destination db 'C:\RESTORED', 0
+
+; Returns the real name of `item` in DX.
+name_target:
+        compose target, TEXT, destination, TEXT, item_path
+        mov     dx, target
+        ret
+
+place_folder:
+        call    name_target
+        disk    DOS_MAKE_FOLDER
+        jnc     .made
+        call    is_folder
+        jnc     .made
+        call    make_parents
+        disk    DOS_MAKE_FOLDER
+        jc      cannot_place
+.made:  mov     cl, [item_attributes]
+        test    cl, cl
+        jnz     set_attributes
+        ret
+
+place_file:
+        call    name_target
+        disk    DOS_OPEN, FOR_READING
+        jc      .no_device
+        xchg    bx, ax
+        call    is_device
+        pushf
+        dos     DOS_CLOSE
+        popf
+        jc      .no_device
+        say     'Skipped, the name of a device: ', TEXT, item_path
+        jmp     drop_item
+.no_device:
+        mov     dx, target
+        disk    DOS_ATTRIBUTES, GET
+        jc      .free
+        test    cl, DIRECTORY
+        jnz     cannot_place_file
+        call    may_overwrite
+        jnc     .overwrite
+        say     'Kept the existing ', TEXT, target
+        jmp     drop_item
+.overwrite:
+        xor     cx, cx
+        call    set_attributes
+        disk    DOS_DELETE
+        jc      cannot_place_file
+.free:  call    .rename
+        jnc     .placed
+        mov     dx, target
+        call    make_parents            ; its folder was lost, left out by /ONLY, or is in an earlier set
+        call    .rename
+        jc      cannot_place_file
+.placed:
+        increment32 files_done
+        mov     cl, [item_attributes]
+        test    cl, cl
+        jnz     .attributes
+        ret
+.attributes:
+        or      cl, ARCHIVE
+        jmp     set_attributes
+.rename:
+        call    name_item_temporary
+        mov     di, target
+        disk    DOS_RENAME
+        ret
+
+; Gives `target` the attributes CL, and returns it in DX.
+set_attributes:
+        mov     ch, 0
+        mov     dx, target
+        disk    DOS_ATTRIBUTES, SET
+        ret
+
+cannot_place_file:
+        call    cannot_place
+        jmp     delete_item_temporary
+
+cannot_place:
+        call    check_destination
+        say     'Skipped, the path is too long or something is in its way: ', TEXT, target
+        jmp     note_skipped
+
+may_overwrite:
+        cmp     byte [never_ask], 0
+        jne     .yes
+        mov     al, [standing_answer]
+        test    al, al
+        jnz     .decide
+        ask     TEXT, target, ' exists. Overwrite? (Yes, No, All, Keep all) '
+.key:   call    read_key
+        cmp     al, 'Y'
+        je      .echo
+        cmp     al, 'N'
+        je      .echo
+        cmp     al, 'A'
+        je      .standing
+        cmp     al, 'K'
+        jne     .key
+.standing:
+        mov     [standing_answer], al
+.echo:  say     TEXT, key
+.decide:
+        cmp     al, 'Y'
+        je      .yes
+        cmp     al, 'A'
+        je      .yes
+        stc
+        ret
+.yes:   clc
+        ret
