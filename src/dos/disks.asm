@@ -13,10 +13,12 @@ found_name      equ transfer_area + DTA_NAME
 
         section .text
 open_next_disk:
-        call    close_piece
-        inc     word [disk_number]
         cmp     word [disk_number], MOST_DISKS
-        ja      stream_ended
+        jae     stream_ended
+        inc     word [disk_number]
+reopen_disk:
+        call    close_piece
+        dos     DOS_RESET_DISKS
         mov     byte [has_asked], 0
 search_sources:
         mov     bx, try_source
@@ -138,7 +140,7 @@ describe_source:
         call    say_not_ready
         jmp     .done
 .faulty:
-        say     'Cannot read the disk in ', TEXT, source
+        say     'Drive not ready, or its disk cannot be read: ', TEXT, source
 .done:  stc
         ret
 .find:  mov     dx, source_file

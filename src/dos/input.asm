@@ -82,6 +82,11 @@ read_more:
         jnc     .got
         call    was_not_ready
         je      .not_ready
+        push    cx
+        call    reopen_disk             ; some BIOSes report an empty drive as they do a bad sector
+        pop     cx
+        cmp     byte [has_asked], 0
+        jne     read_more
         cmp     cx, SECTOR_SIZE
         jbe     .bad_sector
         mov     word [careful_reads], READ_SIZE / SECTOR_SIZE

@@ -120,7 +120,7 @@ cannot_place_file:
 
 cannot_place:
         call    check_destination
-        say     'Skipped, the path is too long or something is in its way: ', TEXT, target
+        say     'Skipped, DOS refuses the path or something is in its way: ', TEXT, target
         jmp     note_skipped
 
 may_overwrite:

@@ -13,8 +13,9 @@ const SCREEN_ADDRESS = 0xb8000;
 const COLUMNS = 80;
 const ROWS = 25;
 const KEY_QUEUE_ADDRESS = 0x41a;
+const CLOCK_ADDRESS = 0x46c;
 /** Only a guard against hangs. */
-const PATIENCE_MS = 120_000;
+const PATIENCE_MS = 60_000;
 
 const KEY_NAMES: Record<string, string> = {
   '\r': 'ret',
@@ -91,6 +92,12 @@ export async function startQemu(args: string[]) {
       let shown = '';
       await until(async () => pattern.test((shown = await screen())), `${pattern}`);
       return shown;
+    },
+    /** Waits by the PC's own clock, which ticks 18.2 times a second. */
+    async waitTicks(ticks: number) {
+      const clock = async () => (await memory(CLOCK_ADDRESS, 4)).readUInt32LE();
+      const start = await clock();
+      await until(async () => Math.abs((await clock()) - start) >= ticks, 'the clock');
     },
     /** Presses each key once the BIOS has queued the one before. */
     async type(text: string) {

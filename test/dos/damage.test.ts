@@ -1,0 +1,106 @@
+import { cpSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { constants, deflateRawSync } from 'node:zlib';
+import { beforeEach, expect, test } from 'vitest';
+import { needs } from '../support/tools.js';
+import { dice, noise, prose, scratch, writeTree } from '../support/trees.js';
+import { handmadeSet, LABEL_SIZE, memberStart, type HandmadeOptions } from './handmade-set.js';
+import { inDos, outcome, restored, restoreSet } from './restorer.js';
+
+beforeEach((context) => needs(context, 'dosbox'));
+
+// In members of 8 blocks: A B | C LONG… | …LONG… | …LONG D | E
+const file = (path: string, blocks: number) => ({ path, data: prose(blocks * 512, path) });
+const ENTRIES = [file('A', 3), file('B', 3), file('C', 2), file('LONG', 15), file('D', 4), file('E', 5)];
+const without = (...lost: string[]) => ENTRIES.filter(({ path }) => !lost.includes(path));
+const makeSet = (options: HandmadeOptions = {}) => handmadeSet(ENTRIES, { memberSize: 4096, ...options });
+const flip = (member: number, at: number) => (members: Buffer[]) => {
+  members[member][at < 0 ? members[member].length + at : at] ^= 0x10;
+};
+const CRC = -8;
+
+test.for([
+  { member: 0, lost: ['A', 'B'] },
+  { member: 1, lost: ['C', 'LONG'] },
+  { member: 2, lost: ['LONG'] },
+  { member: 3, lost: ['LONG', 'D'] },
+  { member: 4, lost: ['E'] },
+])('a wrong CRC in member $member costs $lost', ({ member, lost }) => {
+  const names = lost.map((path) => `Lost: ${path}\n`).join('');
+  expect(restoreSet(makeSet({ damage: flip(member, CRC) }))).toEqual(outcome(3, without(...lost), names));
+});
+
+test('a damaged label costs its member, and the names in it are counted', () => {
+  const result = restoreSet(makeSet({ damage: flip(1, 25) }));
+  expect(result).toEqual(outcome(3, without('C', 'LONG'), /Going on at D\n.*Up to 2 more/s));
+});
+
+test('a file is not replaced until its last member has passed', () => {
+  const hardDisk = writeTree(scratch(), { '0/LONG': 'old' });
+  const [result] = inDos({ C: hardDisk, D: makeSet({ damage: flip(3, CRC) }) }, ['R:\\BRESTORE D: /TO:C:\\0 /Y']);
+  expect(result).toEqual(outcome(3, [...without('LONG', 'D'), { path: 'LONG', data: 'old' }]));
+});
+
+test('a name that changes without upsetting the tar checksum is never used', () => {
+  const damage = (members: Buffer[]) => void members[0].write('BA', members[0].lastIndexOf('AB\0'));
+  const set = handmadeSet([{ path: 'AB', hostName: 'folder' }], { deflate: { level: 0 }, damage });
+  expect(restoreSet(set)).toEqual(outcome(3, [], 'Lost: BA'));
+});
+
+test('a member that inflates past its stated size is refused', () => {
+  const deflate = (data: Buffer) => deflateRawSync(Buffer.concat([data, Buffer.alloc(1 << 20)]));
+  expect(restoreSet(handmadeSet([file('A', 3)], { deflate }))).toEqual(outcome(3, [], 'Damaged data'));
+});
+
+test('a piece that is cut short costs only its end', () => {
+  const entries = ['A', 'B', 'C'].map((path) => ({ path, data: noise(3584, path) }));
+  const set = handmadeSet(entries, { memberSize: 4096, cuts: (members) => [memberStart(members, 2)] });
+  truncateSync(join(set, 'BACKRITE.001'), 6000);
+  expect(restoreSet(set)).toEqual(outcome(3, [entries[0], entries[2]]));
+});
+
+test('a lost disk can be skipped', () => {
+  const set = makeSet({ cuts: (members) => [memberStart(members, 2) + 100, memberStart(members, 2) + 200] });
+  rmSync(join(set, 'BRINDEX.002'));
+  expect(restoreSet(set, { switches: '', keys: 's' })).toEqual(outcome(3, without('LONG'), 'Lost: LONG'));
+});
+
+test('a damaged index header gives way to its copy, and two are reported', () => {
+  const [once, twice] = [[20], [20, 1024 + 20]].map((places) => {
+    const set = makeSet();
+    const index = readFileSync(join(set, 'BRINDEX.001'));
+    for (const at of places) index[at] ^= 1;
+    writeFileSync(join(set, 'BRINDEX.001'), index);
+    return set;
+  });
+  expect(inDos({ D: once, E: twice }, ['R:\\BRESTORE D: /TO:C:\\0 /Y', 'R:\\BRESTORE E: /TO:C:\\1 /Y'])).toEqual([
+    outcome(0, ENTRIES),
+    outcome(1, [], 'E:\\BRINDEX.001 is damaged'),
+  ]);
+});
+
+test.for([
+  { blocks: 'stored', deflate: { level: 0 } },
+  { blocks: 'fixed', deflate: { strategy: constants.Z_FIXED } },
+  { blocks: 'dynamic', deflate: {} },
+])('random damage to $blocks blocks never gives a wrong file, a hang or a false success', ({ blocks, deflate }) => {
+  const roll = dice(blocks);
+  const sets = scratch();
+  const commands = Array.from({ length: 100 }, (_, trial) => {
+    const damage = (members: Buffer[]) => {
+      const member = members[roll(members.length - 1)];
+      // Half of the trials hit the label or the code lengths after it.
+      const at = roll(trial % 2 ? member.length : LABEL_SIZE + 60);
+      noise(1 + roll(8) ** 3, trial).copy(member, at);
+    };
+    cpSync(makeSet({ deflate, damage }), join(sets, `${trial}`), { recursive: true });
+    return `R:\\BRESTORE D:\\${trial} /TO:C:\\${trial} /Y`;
+  });
+  const whole = restored(ENTRIES);
+  for (const { errorlevel, files } of inDos({ D: sets }, commands)) {
+    const lost = ENTRIES.length - Object.keys(files).length;
+    expect(whole).toMatchObject(files);
+    expect(lost).toBeLessThanOrEqual(2);
+    expect(errorlevel).toBe(lost === 0 ? 0 : 3);
+  }
+});
