@@ -26,6 +26,8 @@ export interface EntrySpec {
   /** `NAME.EXT`, or the text of a label. */
   shortName: OemText;
   longName?: string;
+  /** From `lowerCaseFlags`. */
+  caseFlags?: number;
   attributes: number;
   stamp: number;
 }
@@ -41,6 +43,16 @@ export interface DirectoryEntry extends EntrySpec {
 
 export const isFolder = (entry: EntrySpec): boolean => (entry.attributes & Attribute.Folder) !== 0;
 export const isLabel = (entry: EntrySpec): boolean => (entry.attributes & Attribute.Label) !== 0;
+export const isDots = (entry: EntrySpec): boolean => entry.shortName === '.' || entry.shortName === '..';
+
+/** The flags with which `shortName` is shown as `name`, which saves a long name; nothing if there are none. */
+export function lowerCaseFlags(name: string, shortName: OemText): number | undefined {
+  if (/[^ -~]/.test(name) || name.toUpperCase() !== shortName) return undefined;
+  const [stem, extension = ''] = name.split('.');
+  const isMixed = (part: string): boolean => /[a-z]/.test(part) && /[A-Z]/.test(part);
+  if (isMixed(stem) || isMixed(extension)) return undefined;
+  return (/[a-z]/.test(stem) ? LOWER_STEM : 0) | (/[a-z]/.test(extension) ? LOWER_EXTENSION : 0);
+}
 
 function nameChecksum(entry: Buffer): number {
   let sum = 0;
@@ -64,6 +76,7 @@ export function encodeEntry(spec: EntrySpec, cluster: number, size: number): Buf
   entry.write(paddedName(spec), 0, NAME_BYTES, 'latin1');
   if (entry[0] === DELETED) entry[0] = STANDS_FOR_E5;
   entry[ATTRIBUTES_AT] = spec.attributes;
+  entry[CASE_AT] = spec.caseFlags ?? 0;
   entry.writeUInt32LE(spec.stamp, STAMP_AT);
   entry.writeUInt16LE(cluster, CLUSTER_AT);
   entry.writeUInt32LE(size, SIZE_AT);
@@ -91,7 +104,7 @@ function longNameOf(parts: Buffer[], entry: Buffer): string | undefined {
     part[LONG_CHECKSUM_AT] === checksum && part[0] === ((parts.length - at) | (at === 0 ? LAST_LONG_PART : 0));
   if (!parts.every(belongs)) return undefined;
   const units = parts.toReversed().flatMap((part) => LONG_CHARACTER_OFFSETS.map((at) => part.readUInt16LE(at)));
-  return String.fromCharCode(...units).split('\0')[0] || undefined;
+  return String.fromCharCode(...units).split(/[\0\uffff]/)[0] || undefined;
 }
 
 function namesOf(entry: Buffer, codepage: number): { shortName: OemText; name: string } {

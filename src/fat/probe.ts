@@ -2,8 +2,17 @@
 import { hasBootSignature, statedGeometry } from './boot-sector.js';
 import { DEFAULT_CODEPAGE } from './codepage.js';
 import { decodeDirectory, type DirectoryEntry, isFolder, isLabel, isPlausible } from './directory.js';
-import { clusterOffset, DIRECTORY_ENTRY, type Geometry, MAX_FAT12_CLUSTERS, STANDARD_GEOMETRIES } from './geometry.js';
-import { Table } from './table.js';
+import {
+  clusterOffset,
+  DIRECTORY_ENTRY,
+  FIRST_CLUSTER,
+  type Geometry,
+  geometryOf,
+  MAX_FAT12_CLUSTERS,
+  SECTOR,
+  STANDARD_GEOMETRIES,
+} from './geometry.js';
+import { BAD, FREE, Table } from './table.js';
 
 export interface Probe {
   geometry: Geometry;
@@ -11,47 +20,129 @@ export interface Probe {
   fault?: string;
 }
 
+interface Candidate {
+  geometry: Geometry;
+  /** How well the root's entries, their chains and their data agree. */
+  contents: number;
+  /** The same, and how well the tables and the image's length do. */
+  score: number;
+  /** Whether that is reason enough to use the geometry without a boot sector's word. */
+  convincing: boolean;
+}
+
+const LEAST_SLACK = 16;
+const MOST_ENTRIES_WEIGHED = 512;
+const LARGEST_CLUSTER = 64 * 1024;
+const MOST_FAT_SECTORS = 12;
+const USUAL_ROOT_ENTRIES = [16, 64, 112, 128, 192, 224, 240, 256, 512];
+const USUAL_CLUSTER_SECTORS = [1, 2, 4, 8];
+
 export function rootSlots(geometry: Geometry): number[] {
   return Array.from({ length: geometry.rootEntries }, (_, at) => geometry.rootOffset + at * DIRECTORY_ENTRY);
 }
 
-function fitsItsChain(entry: DirectoryEntry, image: Buffer, geometry: Geometry, table: Table): boolean {
-  if (isLabel(entry) || (!isFolder(entry) && entry.size === 0)) return true;
-  const start = clusterOffset(geometry, entry.cluster);
-  if (isFolder(entry)) return image.toString('latin1', start, start + 2) === '. ';
-  const length = Math.ceil(entry.size / geometry.clusterSize);
-  return table.copies.some((_, copy) => table.chain(entry.cluster, copy)?.length === length);
+/** Too many clusters for FAT12, and a table that has room for them all. */
+export function isFat16(geometry: Geometry): boolean {
+  return geometry.clusterCount > MAX_FAT12_CLUSTERS && geometry.fatSize >= 2 * geometry.clusterCount;
 }
 
-/** How well the tables and root directory bear a geometry out; nothing if no table lies where it says. */
-function evidenceFor(image: Buffer, geometry: Geometry): number | undefined {
-  if (image.length < geometry.dataOffset) return undefined;
-  const table = new Table(image, geometry);
-  const marked = table.copies.filter((_, copy) => table.isMarked(copy));
-  if (marked.length === 0) return undefined;
-  let score = 2 * marked.length + (marked[0][0] === geometry.media ? 2 : 0);
-  if (image.length === geometry.imageSize) score += 1;
-  for (const entry of decodeDirectory(image, rootSlots(geometry), DEFAULT_CODEPAGE)) {
-    score += isPlausible(entry) && fitsItsChain(entry, image, geometry, table) ? 2 : -0.25;
+function chainThatFits(entry: DirectoryEntry, geometry: Geometry, table: Table): number[] | undefined {
+  const length = Math.ceil(entry.size / geometry.clusterSize);
+  return table.copies.map((_, copy) => table.chain(entry.cluster, copy)).find((chain) => chain?.length === length);
+}
+
+/** Many systems fill the rest of a file's last sector with zeros, which shows where the data area really lies. */
+function endsWhereItShould(entry: DirectoryEntry, chain: number[], image: Buffer, geometry: Geometry): boolean {
+  const end = clusterOffset(geometry, chain.at(-1)!) + ((entry.size - 1) % geometry.clusterSize) + 1;
+  const slack = image.subarray(end, Math.ceil(end / SECTOR) * SECTOR);
+  return slack.length >= LEAST_SLACK && image[end - 1] !== 0 && slack.every((byte) => byte === 0);
+}
+
+function weighEntries(entries: DirectoryEntry[], image: Buffer, geometry: Geometry, table: Table): number {
+  let [borneOut, files, cleanEnds] = [0, 0, 0];
+  for (const entry of entries.filter((candidate) => !isLabel(candidate))) {
+    const start = image.subarray(clusterOffset(geometry, entry.cluster)).subarray(0, DIRECTORY_ENTRY);
+    if (isFolder(entry)) {
+      const [dot] = start.length === DIRECTORY_ENTRY ? decodeDirectory(start, [0], DEFAULT_CODEPAGE) : [];
+      if (dot?.shortName === '.' && dot.cluster === entry.cluster) borneOut += 2;
+      continue;
+    }
+    const chain = chainThatFits(entry, geometry, table);
+    if (!chain) continue;
+    files++;
+    borneOut += entry.shortName.endsWith('.EXE') && start.toString('latin1', 0, 2) === 'MZ' ? 2 : 1;
+    if (endsWhereItShould(entry, chain, image, geometry)) cleanEnds++;
   }
-  return score;
+  // One clean end among many files can be chance.
+  return entries.length + borneOut + (cleanEnds > files / 2 ? 2 : 0);
+}
+
+function isUnused(table: Table, copy: number): boolean {
+  for (let cluster = FIRST_CLUSTER; cluster < table.end; cluster++) {
+    if (![FREE, BAD].includes(table.get(cluster, copy))) return false;
+  }
+  return true;
+}
+
+function weigh(image: Buffer, geometry: Geometry): Candidate {
+  const table = new Table(image, geometry);
+  const marked = table.copies.flatMap((_, copy) => (table.isMarked(copy) ? [copy] : []));
+  const slots = rootSlots(geometry).filter((slot) => slot + DIRECTORY_ENTRY <= image.length);
+  const entries = decodeDirectory(image, slots.slice(0, MOST_ENTRIES_WEIGHED), DEFAULT_CODEPAGE);
+  const plausible = entries.filter(isPlausible);
+  const contents = weighEntries(plausible, image, geometry, table);
+
+  const hasItsMedia = marked.some((copy) => table.copies[copy][0] === geometry.media);
+  const score = contents + 2 * marked.length + (hasItsMedia ? 2 : 0) + (image.length === geometry.imageSize ? 1 : 0);
+  const hasFiles = contents > plausible.length;
+  const isBlank = marked.length === geometry.fatCount && plausible.length === entries.length && isUnused(table, 0);
+  return { geometry, contents, score, convincing: marked.length > 0 && (hasFiles || isBlank) };
+}
+
+/** Geometries of no standard size, with a second FAT wherever the first one's mark comes again. */
+function oddGeometries(image: Buffer): Geometry[] {
+  const markAt = (sector: number): string => image.toString('latin1', sector * SECTOR, sector * SECTOR + 3);
+  if (!/^[\xf0-\xff]\xff\xff$/.test(markAt(1))) return [];
+  const sectorsPerFat = Array.from({ length: MOST_FAT_SECTORS }, (_, at) => at + 1).find(
+    (sectors) => markAt(1 + sectors) === markAt(1),
+  );
+  if (!sectorsPerFat) return [];
+  const totalSectors = Math.ceil(image.length / SECTOR);
+  const known = { ...STANDARD_GEOMETRIES[0], media: image[SECTOR], totalSectors, sectorsPerFat };
+  return USUAL_ROOT_ENTRIES.flatMap((rootEntries) =>
+    USUAL_CLUSTER_SECTORS.map((sectorsPerCluster) => geometryOf({ ...known, rootEntries, sectorsPerCluster })),
+  ).filter(({ clusterCount }) => clusterCount > 0 && clusterCount <= MAX_FAT12_CLUSTERS);
+}
+
+function bestOf(candidates: Candidate[]): Candidate | undefined {
+  return candidates.toSorted((one, other) => other.score - one.score)[0];
+}
+
+/** A guess at an odd geometry must be the only one that explains the disk so well: a wrong one gives wrong bytes. */
+function withoutBootSector(image: Buffer, standard: Candidate | undefined): Candidate | undefined {
+  if (image.length === standard?.geometry.imageSize) return standard;
+  const guesses = oddGeometries(image).map((geometry) => weigh(image, geometry));
+  const best = bestOf(guesses.filter((guess) => guess.convincing));
+  if (!best || (standard && standard.contents >= best.contents)) return standard;
+  return guesses.some((guess) => guess !== best && guess.contents >= best.contents) ? undefined : best;
 }
 
 export function probe(image: Buffer): Probe | undefined {
   const stated = statedGeometry(image);
-  if (stated && stated.clusterCount > MAX_FAT12_CLUSTERS && evidenceFor(image, stated)) return undefined;
-  const usable = stated && stated.clusterCount <= MAX_FAT12_CLUSTERS && image.length > stated.rootOffset;
+  const isCredible =
+    stated !== undefined &&
+    stated.clusterCount <= MAX_FAT12_CLUSTERS &&
+    stated.clusterSize <= LARGEST_CLUSTER &&
+    image.length > stated.rootOffset;
+  if (stated && isFat16(stated) && new Table(image, stated).isMarked(stated.fatCount - 1)) return undefined;
+
+  const standards = STANDARD_GEOMETRIES.filter((geometry) => image.length >= geometry.dataOffset);
+  const standard = bestOf(standards.map((geometry) => weigh(image, geometry)).filter((one) => one.convincing));
   // The boot sector wins a tie, and needs no marked table: other systems than DOS leave the mark out.
-  let best = usable ? { geometry: stated, score: (evidenceFor(image, stated) ?? 2) + 0.5 } : undefined;
-  for (const geometry of STANDARD_GEOMETRIES) {
-    const score = evidenceFor(image, geometry);
-    if (score !== undefined && score > (best?.score ?? 0)) best = { geometry, score };
+  if (isCredible && weigh(image, stated).score >= (standard?.score ?? 0)) {
+    return { geometry: stated, fault: hasBootSignature(image) ? undefined : 'its boot sector has no 55AA signature' };
   }
-  if (!best) return undefined;
-  const { geometry } = best;
-  if (geometry === stated) {
-    return { geometry, fault: hasBootSignature(image) ? undefined : 'its boot sector has no 55AA signature' };
-  }
+  const geometry = withoutBootSector(image, standard)?.geometry;
   const fault = stated ? 'its boot sector contradicts the disk' : 'its boot sector does not describe the disk';
-  return { geometry, fault: `${fault}, so it is read as ${geometry.kib}K` };
+  return geometry && { geometry, fault: `${fault}, so it is read as ${geometry.kib}K` };
 }

@@ -9,6 +9,7 @@ import {
   encodeEntry,
   END_OF_DIRECTORY,
   type EntrySpec,
+  isDots,
   isFolder,
   isLabel,
   SIZE_AT,
@@ -42,7 +43,9 @@ export class Volume {
     const found = probe(image);
     if (!found) return undefined;
     const { imageSize } = found.geometry;
-    const whole = image.length < imageSize ? Buffer.concat([image], imageSize) : image;
+    // Untouched pages of a new buffer cost no memory, however large a boot sector says the disk is.
+    const whole = image.length < imageSize ? Buffer.alloc(imageSize) : image;
+    if (whole !== image) image.copy(whole);
     return new Volume(whole, found.geometry, codepage, image.length, found.fault);
   }
 
@@ -71,7 +74,7 @@ export class Volume {
 
   /** Files and folders, without the label and the dot entries. Throws if the folder's chain is damaged. */
   list(folder?: DirectoryEntry): DirectoryEntry[] {
-    return this.allEntries(folder).filter((entry) => !isLabel(entry) && !/^\.\.?$/.test(entry.shortName));
+    return this.allEntries(folder).filter((entry) => !isLabel(entry) && !isDots(entry));
   }
 
   find(shortName: OemText, folder?: DirectoryEntry): DirectoryEntry | undefined {
@@ -84,6 +87,16 @@ export class Volume {
     const needed = Math.ceil(entry.size / this.geometry.clusterSize);
     const clusters = needed === 0 ? [] : this.table.chain(entry.cluster, copy);
     return clusters && clusters.length >= needed ? clusters.slice(0, needed) : undefined;
+  }
+
+  /** Where the entries lie that a folder has room for in these clusters. */
+  slotsIn(clusters: number[]): number[] {
+    const slots: number[] = [];
+    for (const cluster of clusters) {
+      const start = clusterOffset(this.geometry, cluster);
+      for (let at = 0; at < this.geometry.clusterSize; at += DIRECTORY_ENTRY) slots.push(start + at);
+    }
+    return slots;
   }
 
   /** A file's contents, by the first copy of the FAT that has its chain. Throws `Damaged` if they are not all there. */
@@ -168,11 +181,7 @@ export class Volume {
   }
 
   private slotsOf(folder?: DirectoryEntry): number[] {
-    if (!folder) return rootSlots(this.geometry);
-    const length = this.geometry.clusterSize / DIRECTORY_ENTRY;
-    return this.soundChain(folder).clusters.flatMap((cluster) =>
-      Array.from({ length }, (_, at) => clusterOffset(this.geometry, cluster) + at * DIRECTORY_ENTRY),
-    );
+    return folder ? this.slotsIn(this.soundChain(folder).clusters) : rootSlots(this.geometry);
   }
 
   private allEntries(folder?: DirectoryEntry): DirectoryEntry[] {

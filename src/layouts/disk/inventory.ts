@@ -1,0 +1,76 @@
+// Merges ordinary disks into one tree, in which no file hides another.
+import { createHash } from 'node:crypto';
+import type { Notes } from '../../common/entry.js';
+import { childOf, nameOf, parentOf } from '../../common/paths.js';
+import { isFolder } from '../../fat/directory.js';
+import type { Gap, ReadOptions, Shelf } from '../layout.js';
+import { isFatal } from '../shared/contents.js';
+import { foundItem } from '../shared/found-item.js';
+import { type Inventory, type Item, takeRollCall } from '../shared/inventory.js';
+import { OpenDisk } from '../shared/open-disk.js';
+import type { Found, Survey } from '../shared/survey.js';
+import { joinPieces, mentionPieces } from './join.js';
+
+/** Equal for two folders, and for two sound files with the same bytes. */
+function digestOf(survey: Survey, found: Found): string | undefined {
+  if (isFolder(found.entry)) return 'folder';
+  const { data, flaws } = survey.read(found);
+  return flaws.some(isFatal) ? undefined : createHash('sha256').update(data).digest('hex');
+}
+
+class Tree {
+  readonly items = new Map<string, Item>();
+  /** Paths that more than one file laid claim to. */
+  readonly disputed = new Set<string>();
+  private readonly digests = new Map<string, string | undefined>();
+  private readonly copies = new Map<string, number>();
+
+  constructor(private readonly notes: Notes) {}
+
+  add(survey: Survey, disk: number): void {
+    const paths = new Map<Found | undefined, string>([[undefined, '']]);
+    for (const found of survey.found) {
+      const wanted = childOf(paths.get(found.parent)!, nameOf(found.path));
+      const digest = digestOf(survey, found);
+      const isKnown = digest !== undefined && this.digests.get(wanted) === digest;
+      const path = isKnown || !this.items.has(wanted) ? wanted : this.otherName(wanted, disk);
+      paths.set(found, path);
+      if (isKnown) continue;
+      this.digests.set(path, digest);
+      this.items.set(path, foundItem(survey, found, disk, path));
+    }
+  }
+
+  private otherName(wanted: string, disk: number): string {
+    const [, stem, extension = ''] = /^(.+?)(\.[^.]*)?$/s.exec(nameOf(wanted))!;
+    let path = wanted;
+    while (this.items.has(path)) {
+      const copy = (this.copies.get(wanted) ?? 1) + 1;
+      this.copies.set(wanted, copy);
+      path = childOf(parentOf(wanted), `${stem} (${copy})${extension}`);
+    }
+    this.disputed.add(wanted);
+    this.notes.warn(`Disk ${disk} holds another ${wanted}, which goes by the name ${path}.`);
+    return path;
+  }
+}
+
+export async function takeInventory(shelf: Shelf, options: ReadOptions): Promise<Inventory> {
+  const { notes } = options;
+  const tree = new Tree(notes);
+  const gaps: Gap[] = [];
+  for (const { number } of (await takeRollCall(shelf, () => 0)).disks) {
+    await options.breathe();
+    const survey = (await shelf.read(number)).map((disk) => new OpenDisk(disk).survey).find(Boolean);
+    if (!survey) {
+      gaps.push({ reason: `disk ${number} cannot be read` });
+      continue;
+    }
+    tree.add(survey, number);
+    for (const gap of survey.gaps) gaps.push({ reason: `on disk ${number}, ${gap}` });
+    for (const remark of survey.remarks) notes.warn(`Disk ${number} ${remark}.`);
+  }
+  if (options.join) joinPieces(tree.items, tree.disputed, notes);
+  else mentionPieces(tree.items, notes);
+  return { items: [...tree.items.values()], gaps };
+}

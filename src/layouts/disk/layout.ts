@@ -1,0 +1,16 @@
+import type { Layout } from '../layout.js';
+import { InventoryArchive } from '../shared/archive.js';
+import { takeInventory } from './inventory.js';
+import { refuseMsbackup } from './msbackup.js';
+
+/** Disks that belong to no set. The engine numbers them, since nothing on them does. */
+export const diskLayout: Layout = {
+  name: 'disk',
+  identify: (disk) => void refuseMsbackup(disk),
+  identifyLoose(looseFiles) {
+    refuseMsbackup({ image: Buffer.alloc(0), looseFiles });
+    return [];
+  },
+  open: (shelf, options) =>
+    new InventoryArchive(shelf, options, { checksummed: false }, () => takeInventory(shelf, options)),
+};

@@ -1,0 +1,168 @@
+// Reads the disks of DOS 3.3 to 5: BACKUP.nnn, with its catalog in CONTROL.nnn.
+import { count } from '../../common/words.js';
+import { joinDos } from '../../fat/dos-paths.js';
+import { SECTOR } from '../../fat/geometry.js';
+import { type Contents, isFatal } from '../shared/contents.js';
+import type { DiskFile } from '../shared/open-disk.js';
+import { type Catalog, type CatalogRecord, hasControls } from './catalog.js';
+import {
+  decodeFile,
+  decodeFolder,
+  decodeHeader,
+  FILE_BYTES,
+  FOLDER_BYTES,
+  type FolderRecord,
+  HEADER_BYTES,
+  LOCATING_BYTES,
+  LONG_FILE_BYTES,
+  NO_NEXT_FOLDER,
+} from './records.js';
+
+export const CONTROL_NAME = /^CONTROL\.(?!000)(\d{3})$/;
+
+/** Follows the counts and links, which leave out the record of a file that found no room. */
+class ControlReader {
+  readonly records: CatalogRecord[] = [];
+  lostRecords = 0;
+  isDamaged = false;
+  hasLongRecords = false;
+  private readonly data: Buffer;
+  /** 1 for each byte that cannot be trusted. */
+  private readonly spoiled: Buffer;
+
+  constructor(
+    { data, flaws }: Contents,
+    private readonly holder: string,
+  ) {
+    this.data = data;
+    this.spoiled = Buffer.alloc(data.length);
+    // No catalog has a sector's worth of one byte, so here every fill is damage.
+    const isFill = (start: number, end: number): boolean =>
+      end - start >= SECTOR && data.subarray(start, start + SECTOR).every((byte) => byte === data[start]);
+    for (const flaw of flaws) {
+      if (isFatal(flaw) || isFill(flaw.start, flaw.end)) this.spoiled.subarray(flaw.start, flaw.end).fill(1);
+    }
+  }
+
+  bytesAt(start: number, length: number): Buffer | undefined {
+    const isSound = start + length <= this.data.length && !this.spoiled.subarray(start, start + length).includes(1);
+    return isSound ? this.data.subarray(start, start + length) : undefined;
+  }
+
+  readFolders(): void {
+    for (let at = HEADER_BYTES; at !== NO_NEXT_FOLDER;) {
+      const folder = this.folderAt(at);
+      if (folder) {
+        const end = this.readFiles(folder, at + FOLDER_BYTES);
+        // At most the one uncounted record may be left over. More means that a count or link is wrong.
+        const leftOver = Math.min(folder.next, this.data.length) - end;
+        const isAccountedFor = leftOver <= LONG_FILE_BYTES;
+        this.isDamaged ||= !isAccountedFor || (leftOver > 0 && this.hides(end));
+        at = isAccountedFor ? folder.next : this.findFolder(end);
+      } else {
+        this.isDamaged = true;
+        at = this.findFolder(at + 1);
+      }
+    }
+  }
+
+  /** Whether a record that no count includes has data, unlike the one that BACKUP leaves behind. */
+  private hides(at: number): boolean {
+    const bytes = this.bytesAt(at, FILE_BYTES);
+    return bytes !== undefined && decodeFile(bytes).size > 0;
+  }
+
+  private folderAt(at: number): FolderRecord | undefined {
+    const bytes = this.bytesAt(at, FOLDER_BYTES);
+    if (bytes?.[0] !== FOLDER_BYTES) return undefined;
+    const folder = decodeFolder(bytes);
+    return !hasControls(folder.path) && folder.next >= at + FOLDER_BYTES ? folder : undefined;
+  }
+
+  /** After damage, only a record whose link agrees with its count is believed. */
+  private findFolder(from: number): number {
+    for (let at = from; at < this.data.length; at++) {
+      const folder = this.data[at] === FOLDER_BYTES ? this.folderAt(at) : undefined;
+      if (!folder || folder.fileCount === 0) continue;
+      const recordBytes = Math.min(folder.next, this.data.length) - at - FOLDER_BYTES;
+      if ([0, FILE_BYTES].includes(recordBytes - folder.fileCount * FILE_BYTES)) return at;
+    }
+    return NO_NEXT_FOLDER;
+  }
+
+  /** Returns where the counted records end. */
+  private readFiles(folder: FolderRecord, start: number): number {
+    const limit = Math.min(folder.next, this.data.length);
+    let at = start;
+    let length = FILE_BYTES;
+    let unread = folder.fileCount;
+    for (; unread > 0 && at < limit; unread--, at += length) {
+      const stated = this.bytesAt(at, 1)?.[0];
+      if (stated === FILE_BYTES || stated === LONG_FILE_BYTES) length = stated;
+      this.hasLongRecords ||= stated === LONG_FILE_BYTES;
+      if (stated !== length || !this.readFile(folder, at, Math.min(FILE_BYTES, limit - at))) this.lostRecords++;
+    }
+    this.lostRecords += unread;
+    return at;
+  }
+
+  private readFile(folder: FolderRecord, at: number, length: number): boolean {
+    const bytes = length >= LOCATING_BYTES ? this.bytesAt(at, length) : undefined;
+    if (!bytes) return false;
+    const { name, ...record } = decodeFile(Buffer.concat([bytes], FILE_BYTES));
+    if (name === '' || hasControls(name) || record.part === 0) return false;
+    const fault = length < FILE_BYTES ? 'its record in the catalog is cut short' : undefined;
+    this.records.push({ ...record, path: joinDos(folder.path, name), holder: this.holder, fault });
+    return true;
+  }
+}
+
+/** Parts lie end to end, so one that adjoins neither of its neighbours has a wrong offset. */
+function checkOffsets(records: CatalogRecord[], dataSize: number, areEndToEnd: boolean): void {
+  const withData = records.filter((record) => record.size > 0);
+  let claimed = 0;
+  withData.forEach((record, at) => {
+    const end = record.offset + record.size;
+    const previousEnd = at === 0 ? 0 : withData[at - 1].offset + withData[at - 1].size;
+    const nextStart = withData[at + 1]?.offset ?? dataSize;
+    const overlaps = record.offset < previousEnd || end > nextStart;
+    const isAdrift = record.offset !== previousEnd && end !== nextStart && (areEndToEnd || overlaps);
+    if (!isAdrift && end <= dataSize) claimed += record.size;
+    if (!isAdrift && (end > dataSize || claimed <= dataSize)) return;
+    record.fault ??= 'its record in the catalog points to the wrong place';
+    // Its bytes are not worth a salvage, and thousands of such records could each claim the whole disk.
+    record.size = 0;
+  });
+}
+
+/** Nothing if `control` only has the name of a catalog. */
+export function readControl(control: DiskFile, files: DiskFile[]): Catalog | undefined {
+  const digits = CONTROL_NAME.exec(control.key)![1];
+  const holder = `BACKUP.${digits}`;
+  const data = files.find((file) => file.key === holder);
+  const reader = new ControlReader(control.read(), holder);
+  const header = decodeHeader(reader.bytesAt(0, HEADER_BYTES) ?? Buffer.alloc(0));
+  reader.readFolders();
+  const isWreck = reader.records.length > 0 || (control.size >= HEADER_BYTES && !reader.bytesAt(0, HEADER_BYTES));
+  if (!header && !(data && isWreck)) return undefined;
+
+  const { records, lostRecords } = reader;
+  const recordedBytes = records.reduce((end, { offset, size }) => Math.max(end, offset + size), 0);
+  if (data) checkOffsets(records, data.size, !reader.hasLongRecords && !reader.isDamaged && lostRecords === 0);
+  const gaps: string[] = [];
+  if (lostRecords > 0) gaps.push(`${control.key} is cut short or damaged, and lacks ${count(lostRecords, 'record')}`);
+  if (reader.isDamaged || !header) gaps.push(`${control.key} is damaged`);
+  else if (header.number !== Number(digits)) gaps.push(`${control.key} calls itself disk ${header.number}`);
+  if (gaps.length === 0 && !reader.hasLongRecords && data && recordedBytes < data.size) {
+    gaps.push(`${control.key} has no record for the last ${count(data.size - recordedBytes, 'byte')} of ${holder}`);
+  }
+  return {
+    format: 'DOS 3.3',
+    number: Number(digits),
+    last: header?.last,
+    stamp: control.stamp,
+    records,
+    gaps,
+    strangers: files.filter((file) => file !== control && file !== data).map((file) => file.key),
+  };
+}

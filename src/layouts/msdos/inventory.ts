@@ -1,0 +1,75 @@
+import type { Notes } from '../../common/entry.js';
+import { Attribute, modeOf } from '../../fat/attributes.js';
+import { decodeOem, DEFAULT_CODEPAGE } from '../../fat/codepage.js';
+import { fromStamp } from '../../fat/dos-time.js';
+import type { ReadOptions, Shelf } from '../layout.js';
+import { absent, slice } from '../shared/contents.js';
+import { assemble, type Fragment } from '../shared/fragments.js';
+import { type Inventory, type Item, takeRollCall, warnOfStrangers } from '../shared/inventory.js';
+import { hostName } from '../shared/survey.js';
+import type { Catalog, CatalogRecord } from './catalog.js';
+import { catalogOf } from './identify.js';
+
+const MARKED_FAILED = 'the backup marked it as not read successfully';
+const ONE_DAY = 24 * 60 * 60;
+
+function fragmentOf(record: CatalogRecord, disk: number, codepage: number): Fragment {
+  const { holder, offset, size } = record;
+  // Decoded first: in a double-byte code page, a backslash can be half of a character.
+  const dosPath = decodeOem(record.path, codepage);
+  return {
+    entry: {
+      path: dosPath.split('\\').filter(Boolean).map(hostName).join('/') || '_',
+      type: 'file',
+      mode: modeOf(record.attributes & Attribute.ReadOnly),
+      mtime: fromStamp(record.stamp),
+      dosPath,
+    },
+    disk,
+    number: record.part,
+    final: record.final,
+    size,
+    wholeSize: record.wholeSize,
+    fault: record.fault ?? (record.succeeded ? undefined : MARKED_FAILED),
+    read(openDisk) {
+      const contents = openDisk.readRootFile(holder);
+      return contents ? slice(contents, offset, size) : absent(size, `${holder} is missing`);
+    },
+  };
+}
+
+/** BACKUP /A stores a path again. As in RESTORE, the later copy counts unless it is marked as failed. */
+function latestCopies(copies: Item[], notes: Notes): Item[] {
+  const latest = new Map<string, Item>();
+  for (const item of copies) {
+    const { path } = item.entry;
+    if (item.fault !== MARKED_FAILED || !latest.has(path)) latest.set(path, item);
+    else notes.warn(`${path} is an earlier copy: BACKUP failed to read the file when it was to store it again.`);
+  }
+  return [...latest.values()];
+}
+
+function compareDates(previous: Catalog, next: Catalog, notes: Notes): void {
+  if (previous.stamp === undefined || next.stamp === undefined) return;
+  const pause = fromStamp(next.stamp) - fromStamp(previous.stamp);
+  if (pause >= 0 && pause <= ONE_DAY) return;
+  const finding =
+    pause < 0
+      ? `before disk ${previous.number}, so it may`
+      : `more than a day after disk ${previous.number}. Unless BACKUP /A added to it, it may`;
+  notes.warn(`Disk ${next.number} was written ${finding} belong to another backup.`);
+}
+
+export async function takeInventory(shelf: Shelf, { notes, codepage }: ReadOptions): Promise<Inventory> {
+  const { disks, gaps } = await takeRollCall(shelf, (identity) => catalogOf(identity).records.length);
+  const catalogs = disks.map(catalogOf);
+  catalogs.forEach((catalog, at) => {
+    for (const gap of catalog.gaps) gaps.push({ reason: `on disk ${catalog.number}, ${gap}` });
+    warnOfStrangers(catalog.number, catalog.strangers, notes);
+    if (at > 0) compareDates(catalogs[at - 1], catalog, notes);
+  });
+  const fragments = catalogs.flatMap(({ records, number }) =>
+    records.map((record) => fragmentOf(record, number, codepage ?? DEFAULT_CODEPAGE)),
+  );
+  return { items: latestCopies(assemble(fragments, disks), notes), gaps };
+}

@@ -1,0 +1,39 @@
+import type { DirectoryEntry } from '../../fat/directory.js';
+import { fromStamp } from '../../fat/dos-time.js';
+import type { Volume } from '../../fat/volume.js';
+import type { WritableLayout } from '../layout.js';
+import { InventoryArchive } from '../shared/archive.js';
+import { catalogOf, identify, identifyLoose } from './identify.js';
+import { takeInventory } from './inventory.js';
+import { write } from './writer.js';
+
+const UNCOMPRESSED = 'the RESTORE of MS-DOS cannot decompress';
+
+function ownEntries(volume: Volume): DirectoryEntry[] {
+  const identity = identify({ image: volume.image, volume });
+  if (!identity) return [];
+  const strangers = new Set(catalogOf(identity).strangers);
+  return volume.list().filter((entry) => !strangers.has(entry.shortName));
+}
+
+export const msdosLayout: WritableLayout = {
+  name: 'msdos',
+  refuses: {
+    compress: UNCOMPRESSED,
+    level: UNCOMPRESSED,
+    parity: 'MS-DOS BACKUP has no checksums to find damage with',
+    encrypt: 'the RESTORE of MS-DOS cannot decrypt',
+    since: 'MS-DOS BACKUP cannot record which set another builds on',
+    restorer: 'MS-DOS restores these disks with its own RESTORE',
+    name: 'MS-DOS BACKUP records no name, and labels every disk BACKUP and its number',
+  },
+  identify,
+  identifyLoose,
+  ownEntries,
+  write,
+  open(shelf, options) {
+    const { stamp } = catalogOf(shelf.identities[0]);
+    const description = { checksummed: false, created: stamp === undefined ? undefined : fromStamp(stamp) };
+    return new InventoryArchive(shelf, options, description, () => takeInventory(shelf, options));
+  },
+};

@@ -1,0 +1,185 @@
+// Writes the format of DOS 3.3. Room for the catalog is counted before each file, so no record is ever cut off.
+import { type Entry, totalSize } from '../../common/entry.js';
+import { BackriteError, ErrorCode } from '../../common/errors.js';
+import { tooManyDisks } from '../../common/limits.js';
+import { ancestorsOf } from '../../common/paths.js';
+import { count, threeDigits } from '../../common/words.js';
+import { Attribute, attributesOf } from '../../fat/attributes.js';
+import type { OemText } from '../../fat/codepage.js';
+import { roundUp } from '../../fat/geometry.js';
+import type { Volume } from '../../fat/volume.js';
+import type { DiskPlan, TargetDisk, WriteJob, Written } from '../layout.js';
+import { brandingFor } from '../shared/branding.js';
+import { findFills, isFatal } from '../shared/contents.js';
+import { Spool } from '../shared/spool.js';
+import {
+  encodeFile,
+  encodeFolder,
+  encodeHeader,
+  FILE_BYTES,
+  FOLDER_BYTES,
+  type Header,
+  HEADER_BYTES,
+  MAX_BACKUP_DISKS,
+  NO_NEXT_FOLDER,
+} from './records.js';
+import { type Selected, selectFiles } from './selection.js';
+
+interface Pending extends Selected {
+  spool: Spool;
+  part: number;
+}
+
+interface Share {
+  file: Pending;
+  data: Buffer;
+}
+
+/** RESTORE takes the first file with such a name for the backup's. */
+const MISLEADS_RESTORE = /^(BACKUP|CONTROL|BACKUPID)(\.|$)/;
+
+function objection(volume: Volume): string | undefined {
+  const stray = volume.list().find((entry) => MISLEADS_RESTORE.test(entry.shortName));
+  if (stray) return `holds ${stray.name}, which RESTORE would take for a part of the backup`;
+  const freeSlots = volume.freeRootRuns().reduce((slots, run) => slots + run, 0);
+  const firstCatalog = roundUp(HEADER_BYTES + FOLDER_BYTES + FILE_BYTES, volume.geometry.clusterSize);
+  return freeSlots < 2 || volume.freeBytes <= firstCatalog ? 'has no room' : undefined;
+}
+
+class Writer {
+  readonly stored: Entry[] = [];
+  /** Opened, and not yet wholly on disks that were committed. */
+  private readonly pending: Pending[] = [];
+  private opened = 0;
+
+  constructor(
+    private readonly job: WriteJob,
+    private readonly files: Selected[],
+  ) {}
+
+  async writeAll(): Promise<void> {
+    try {
+      for (let number = 1; this.pendingAt(0); number++) {
+        if (number > MAX_BACKUP_DISKS) throw tooManyDisks(MAX_BACKUP_DISKS);
+        while (!(await this.writeDisk(number)));
+      }
+    } finally {
+      for (const file of this.pending) file.spool.close();
+    }
+  }
+
+  private pendingAt(at: number): Pending | undefined {
+    while (at >= this.pending.length && this.opened < this.files.length) {
+      const file = this.files[this.opened++];
+      const spool = Spool.open(this.job.source, file.entry, this.job.supply.geometry.capacity);
+      if (spool) this.pending.push({ ...file, spool, part: 1 });
+    }
+    return this.pending[at];
+  }
+
+  private async writeDisk(number: number): Promise<boolean> {
+    const label = `BACKUP  ${threeDigits(number)}`;
+    const branding = brandingFor(this.job, number, label, `MS-DOS BACKUP disk ${number}`);
+    const plan: DiskPlan = { number, parity: false, branding, labelled: false, objection };
+    const disk = await this.job.supply.take(plan);
+    const shares = await this.share(disk.volume);
+    const isFinal = ({ file, data }: Share): boolean => data.length === file.spool.remaining;
+    const finished = shares.filter(isFinal);
+    this.store(disk, plan, shares, !this.pendingAt(finished.length));
+    if (!(await this.job.supply.commit(disk))) return false;
+
+    for (const { file, data } of shares) {
+      file.spool.advance(data.length);
+      file.part++;
+    }
+    for (const { spool } of this.pending.splice(0, finished.length)) if (!spool.spoiled) this.stored.push(spool.entry);
+    return true;
+  }
+
+  /** As much of the next files as fits beside their records. */
+  private async share(volume: Volume): Promise<Share[]> {
+    const { freeBytes } = volume;
+    const shares: Share[] = [];
+    let catalogBytes = HEADER_BYTES;
+    let dataBytes = 0;
+    for (let file = this.pendingAt(0); file; file = this.pendingAt(shares.length)) {
+      await this.job.breathe();
+      catalogBytes += FILE_BYTES + (file.folder === shares.at(-1)?.file.folder ? 0 : FOLDER_BYTES);
+      const room = freeBytes - roundUp(catalogBytes, volume.geometry.clusterSize) - dataBytes;
+      const { remaining } = file.spool;
+      if (room < Math.min(1, remaining)) break;
+      shares.push({ file, data: file.spool.peek(Math.min(room, remaining)) });
+      if (room < remaining) break;
+      dataBytes += remaining;
+    }
+    return shares;
+  }
+
+  private store({ volume, fresh }: TargetDisk, { number, branding }: DiskPlan, shares: Share[], last: boolean): void {
+    const spec = { attributes: Attribute.ReadOnly | Attribute.Archive, stamp: branding.stamp };
+    const data = Buffer.concat(shares.map((share) => share.data));
+    volume.addFile({ ...spec, shortName: `BACKUP.${threeDigits(number)}` }, data);
+    volume.addFile({ ...spec, shortName: `CONTROL.${threeDigits(number)}` }, this.catalog({ number, last }, shares));
+    if (fresh) volume.addLabel(branding.label, branding.stamp, Attribute.Archive);
+    if (!findFills(data).some(isFatal)) return;
+    this.job.notes.warn(
+      `A file on disk ${number} holds an imaging tool's mark for a bad sector. Without checksums, ` +
+        'backrite will take that for damage and not restore the file. Use --layout set or plain for it.',
+    );
+  }
+
+  private catalog(header: Header, shares: Share[]): Buffer {
+    const folders = new Map<OemText, Buffer[]>();
+    let offset = 0;
+    for (const { file, data } of shares) {
+      const { entry, remaining, spoiled } = file.spool;
+      const final = data.length === remaining;
+      if (!folders.has(file.folder)) folders.set(file.folder, []);
+      folders.get(file.folder)!.push(
+        encodeFile({
+          name: file.name,
+          final,
+          succeeded: !spoiled,
+          wholeSize: entry.size,
+          part: file.part,
+          offset,
+          size: data.length,
+          attributes: attributesOf(entry) | Attribute.Archive,
+          stamp: this.job.stampOf(entry.mtime),
+        }),
+      );
+      offset += data.length;
+    }
+    let end = HEADER_BYTES;
+    const records = [...folders].flatMap(([path, files], at) => {
+      end += FOLDER_BYTES + files.length * FILE_BYTES;
+      const next = at === folders.size - 1 ? NO_NEXT_FOLDER : end;
+      return [encodeFolder({ path, fileCount: files.length, next }), ...files];
+    });
+    return Buffer.concat([encodeHeader(header), ...records]);
+  }
+}
+
+export async function write(job: WriteJob): Promise<Written> {
+  const { source, supply, notes } = job;
+  const { files, shortenedNames } = selectFiles(job);
+  const bytes = totalSize(files.map((file) => file.entry));
+  if (supply.allFresh && bytes > MAX_BACKUP_DISKS * supply.geometry.capacity) throw tooManyDisks(MAX_BACKUP_DISKS);
+
+  const writer = new Writer(job, files);
+  await writer.writeAll();
+  if (writer.stored.length === 0) {
+    throw new BackriteError(
+      ErrorCode.NoFilesMatch,
+      'There is no file that can be read and that MS-DOS BACKUP can hold. Check the sources, or use --layout set.',
+    );
+  }
+  if (shortenedNames > 0) {
+    const names = count(shortenedNames, 'name');
+    notes.warn(`MS-DOS BACKUP holds only 8.3 names: ${names} will come back shortened. --layout set keeps them.`);
+  }
+  const implied = new Set(writer.stored.flatMap((entry) => [...ancestorsOf(entry.path)]));
+  const folders = source.entries.filter((entry) => implied.has(entry.path));
+  for (const folder of folders) source.announce(folder);
+  return { stored: [...folders, ...writer.stored], shortenedNames };
+}

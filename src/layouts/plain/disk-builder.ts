@@ -1,0 +1,74 @@
+// Puts chosen entries and their list onto one volume.
+import { crc32 } from 'node:zlib';
+import { Attribute, attributesOf } from '../../fat/attributes.js';
+import { decodeOem } from '../../fat/codepage.js';
+import type { DirectoryEntry } from '../../fat/directory.js';
+import { shortName } from '../../fat/dos-names.js';
+import { joinDos } from '../../fat/dos-paths.js';
+import type { Volume } from '../../fat/volume.js';
+import type { WriteJob } from '../layout.js';
+import { type NotedEntry, writeList } from './list-writer.js';
+import { LIST_NAME, type ListHeader, type Piece } from './list.js';
+import type { Names, Node } from './tree.js';
+
+export interface Cargo {
+  node: Node;
+  names: Names;
+  data: Buffer;
+  piece?: Piece;
+  notes?: string[];
+}
+
+export const NO_DATA = Buffer.alloc(0);
+
+/** Adds the folders that the cargo lies in, and sorts it all by path, each folder before its contents. */
+export function withFolders(cargo: Cargo[]): Cargo[] {
+  const byNode = new Map(cargo.map((item) => [item.node, item]));
+  for (const { parent } of byNode.keys()) {
+    if (parent && !byNode.has(parent)) byNode.set(parent, { node: parent, names: parent.names, data: NO_DATA });
+  }
+  const key = ({ node }: Cargo): string => node.entry.path.replaceAll('/', '\0');
+  return [...byNode.values()].sort((one, other) => (key(one) < key(other) ? -1 : 1));
+}
+
+/** What the disk already holds is never replaced or added to: a newcomer of the same name takes another. */
+export function stepAside(cargo: Cargo[], volume: Volume, { codepage, notes }: WriteJob, disk: number): void {
+  const spellings = (names: Names): string[] =>
+    [decodeOem(names.shortName, codepage), ...(names.longName ? [names.longName] : [])].map((name) =>
+      name.toUpperCase(),
+    );
+  const residents = new Set(volume.list().flatMap(spellings));
+  const inRoot = cargo.filter(({ node }) => !node.parent && node.entry.type !== 'symlink');
+  const inUse = new Set([...residents, LIST_NAME, ...inRoot.flatMap((item) => spellings(item.names))]);
+  for (const item of inRoot.filter(({ names }) => spellings(names).some((name) => residents.has(name)))) {
+    const wanted = decodeOem(item.names.shortName, codepage);
+    let tail = 1;
+    do item.names = { shortName: shortName(wanted, tail++, codepage) };
+    while (inUse.has(spellings(item.names)[0]));
+    const [given] = spellings(item.names);
+    inUse.add(given);
+    notes.warn(`The name of ${item.node.entry.path} is taken on disk ${disk}, so it is called ${given} there.`);
+  }
+}
+
+export function buildDisk(volume: Volume, header: ListHeader, cargo: Cargo[], job: WriteJob): void {
+  const dosPaths = new Map<Node | undefined, string>([[undefined, '']]);
+  const listed = cargo.map(({ node, names, data, piece, notes }): NotedEntry => {
+    const dosPath = joinDos(dosPaths.get(node.parent)!, names.shortName);
+    dosPaths.set(node, dosPath);
+    return { entry: { ...node.entry, size: data.length }, dosPath, crc: crc32(data), piece, notes };
+  });
+  const listSpec = { shortName: LIST_NAME, attributes: Attribute.Archive, stamp: job.stampOf(job.created) };
+  volume.addFile(listSpec, writeList(header, listed));
+
+  const folders = new Map<Node | undefined, DirectoryEntry>();
+  for (const { node, names, data, piece } of cargo) {
+    const { entry, parent } = node;
+    // COPY does not see hidden files.
+    const attributes = attributesOf(entry) & ~(piece ? Attribute.Hidden : 0);
+    const spec = { ...names, attributes, stamp: job.stampOf(entry.mtime) };
+    if (entry.type === 'folder') folders.set(node, volume.addFolder(spec, folders.get(parent)));
+    if (entry.type !== 'file') continue;
+    volume.addFile({ ...spec, attributes: attributes | Attribute.Archive }, data, folders.get(parent));
+  }
+}

@@ -1,0 +1,57 @@
+import { MAX_DISKS } from '../../common/limits.js';
+import { serialOf } from '../../fat/boot-sector.js';
+import type { DiskIdentity, RawDisk } from '../layout.js';
+import { serialFor } from '../shared/branding.js';
+import { OpenDisk } from '../shared/open-disk.js';
+import { readList } from './list-reader.js';
+import { type DiskList, LIST_NAME } from './list.js';
+
+export interface Details {
+  /** Missing if nothing can be made of it. */
+  list?: DiskList;
+  /** The DOS paths of the files that the list does not name. */
+  strangers: string[];
+}
+
+export const detailsOf = (identity: DiskIdentity): Details => identity.details as Details;
+
+export function listOn(disk: OpenDisk): DiskList | undefined {
+  const found = disk.find(LIST_NAME);
+  if (!found) return undefined;
+  const lists = [...disk.survey!.versions(found)].map(readList);
+  return lists.find((list) => list?.intact) ?? lists.find(Boolean);
+}
+
+function detailsFor(disk: OpenDisk, list?: DiskList): Details {
+  const named = new Set([LIST_NAME, ...(list?.entries.map((listed) => listed.dosPath) ?? [])]);
+  const strangers = disk.files().filter((found) => !named.has(found.dosPath));
+  return { list, strangers: strangers.map((found) => found.dosPath) };
+}
+
+export function identify(raw: RawDisk): DiskIdentity | undefined {
+  const disk = new OpenDisk(raw);
+  const list = listOn(disk);
+  if (!list) return undefined;
+  const { number, id, name, last } = list.header;
+  return {
+    layout: 'plain',
+    number,
+    parity: false,
+    setId: id,
+    setName: name,
+    last,
+    dataDisks: last ? number : undefined,
+    details: detailsFor(disk, list),
+  };
+}
+
+/** A disk that backrite formatted has its set and number in its serial number too. */
+export function adopt(raw: RawDisk, others: DiskIdentity[]): DiskIdentity | undefined {
+  const sibling = others.find((other) => other.layout === 'plain');
+  const serial = serialOf(raw.image);
+  if (!sibling || serial === undefined) return undefined;
+  const { setId, setName } = sibling;
+  const number = (serial - serialFor(Buffer.from(setId!, 'hex'), 0)) >>> 0;
+  if (number < 1 || number > MAX_DISKS) return undefined;
+  return { layout: 'plain', number, parity: false, setId, setName, details: detailsFor(new OpenDisk(raw)) };
+}

@@ -1,0 +1,57 @@
+import { nameOf, parentOf } from '../../common/paths.js';
+import { escapeDosName, escapeName, formatTime, hex } from './list-fields.js';
+import { checkOf, LIST_TITLE, LIST_VERSION, type ListEntry, type ListHeader, statementsOf } from './list.js';
+
+const NEWLINE = '\r\n';
+const INDENT = '       ';
+
+export interface NotedEntry extends ListEntry {
+  /** Lines for people, each at most `LONGEST_NOTE` long. */
+  notes?: string[];
+}
+
+export const LONGEST_NOTE = 70;
+
+function entryLines({ entry, dosPath, crc, piece, notes = [] }: NotedEntry): string[] {
+  const modeAndTime = `${entry.mode.toString(8).padStart(4, '0')} ${formatTime(entry.mtime)}`;
+  const name = escapeName(nameOf(entry.path));
+  if (entry.type === 'folder')
+    return ['', `folder \\${escapeDosName(dosPath)} ${modeAndTime} ${escapeName(entry.path)}`];
+  if (entry.type === 'symlink') return [`${'link'.padEnd(37)} ${modeAndTime} ${name} -> ${escapeName(entry.target!)}`];
+  const dosName = escapeDosName(dosPath.slice(dosPath.lastIndexOf('\\') + 1));
+  const columns = [piece ? 'piece' : 'file ', dosName.padEnd(12), `${entry.size}`.padStart(9), hex(crc, 8)];
+  const line = `${columns.join(' ')} ${modeAndTime} ${name}`;
+  if (!piece) return [line];
+  const { number, position, wholeSize, crcSoFar } = piece;
+  const part = `part ${number}, from byte ${position} of ${wholeSize}, CRC-32 so far ${hex(crcSoFar, 8)}`;
+  return [line, INDENT + part, ...notes.map((note) => `${INDENT}; ${note}`)];
+}
+
+/** What an entry adds to the size of a list. */
+export function bytesInList(entry: NotedEntry): number {
+  return entryLines(entry).reduce((bytes, line) => bytes + line.length + NEWLINE.length, 0);
+}
+
+/** `entries` has every folder that holds one of them, and has it first. */
+export function writeList(header: ListHeader, entries: NotedEntry[]): Buffer {
+  // A line names no folder but stands under its own, and those of the top come first.
+  const byFolder = new Map<string, NotedEntry[]>([['', []]]);
+  for (const listed of entries) {
+    if (listed.entry.type === 'folder') byFolder.set(listed.entry.path, [listed]);
+    else byFolder.get(parentOf(listed.entry.path))!.push(listed);
+  }
+  const lines = [
+    `${LIST_TITLE} ${LIST_VERSION}`,
+    '',
+    `Set:   ${escapeName(header.name)}`,
+    `Id:    ${header.id}`,
+    `Made:  ${formatTime(header.created)} UTC`,
+    `Disk:  ${header.number}, ${header.last ? 'the last' : 'more follow'}`,
+    `Label: ${escapeName(header.label)}`,
+    '',
+    ';     DOS name         bytes CRC-32   mode modified (UTC)      full name',
+    ...[...byFolder.values()].flat().flatMap(entryLines),
+  ];
+  const check = `Check: ${hex(checkOf(statementsOf(lines)), 8)}`;
+  return Buffer.from([...lines, '', check, ''].join(NEWLINE), 'latin1');
+}

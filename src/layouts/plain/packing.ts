@@ -1,0 +1,160 @@
+// Chooses what goes on the next disk. It changes nothing, so a choice can be tried ahead or made again.
+import { Room, type Space } from './room.js';
+import type { Node } from './tree.js';
+
+export interface Method {
+  /** Otherwise entries go in path order, which keeps a folder's files together. */
+  largestFirst: boolean;
+  /** Whole files of at least this share of a disk go before a piece, which then fills what they leave. */
+  beforePieces: number;
+  /** Searches for the large files that fill a disk best together. */
+  combines: boolean;
+}
+
+export interface Backlog {
+  /** A file of which earlier disks hold `position` bytes. It has a piece on each disk until it ends. */
+  cut?: { node: Node; position: number };
+  waiting: Node[];
+}
+
+export interface Placement {
+  node: Node;
+  size: number;
+  isPiece: boolean;
+}
+
+export interface Load {
+  placements: Placement[];
+  rest: Backlog;
+}
+
+/** A file is large, and a piece worth having, from this share of a disk. */
+export const LARGE = 1 / 32;
+/** After so many entries in a row that do not fit, the disk counts as full. */
+const PATIENCE = 2000;
+const MOST_COMBINED = 100;
+
+export const isDone = ({ cut, waiting }: Backlog): boolean => !cut && waiting.length === 0;
+
+/** The indexes of the weights whose sum comes closest to `budget` without passing it. */
+function bestSubset(weights: number[], budget: number): number[] {
+  const reachedBy = new Array<number | undefined>(budget + 1);
+  weights.forEach((weight, at) => {
+    for (let sum = budget; sum >= weight; sum--) {
+      if (sum === weight || reachedBy[sum - weight] !== undefined) reachedBy[sum] ??= at;
+    }
+  });
+  const chosen: number[] = [];
+  let sum = reachedBy.findLastIndex((at) => at !== undefined);
+  for (; sum > 0; sum -= weights[chosen.at(-1)!]) chosen.push(reachedBy[sum]!);
+  return chosen;
+}
+
+class Loader {
+  private readonly room: Room;
+  private readonly emptyRoom: Room;
+  private readonly capacity: number;
+  private readonly placements: Placement[] = [];
+  /** Indexes in `waiting`. */
+  private readonly taken = new Set<number>();
+  private cut: Backlog['cut'];
+
+  constructor(
+    private readonly waiting: Node[],
+    space: Space,
+  ) {
+    this.room = new Room(space);
+    this.emptyRoom = new Room(space);
+    this.capacity = space.clusters * space.clusterSize;
+  }
+
+  load(cut: Backlog['cut'], method: Method): Load {
+    const piece = cut && this.reservePiece(cut.node, cut.position);
+    if (cut && !piece) return { placements: [], rest: { cut, waiting: this.waiting } };
+    if (method.combines) this.placeCombination();
+    this.placeWhole(method.beforePieces * this.capacity);
+    if (piece) this.growPiece(piece, cut.position);
+    if (!this.cut) this.startCut();
+    this.placeWhole(0);
+
+    const end = [...this.taken].reduce((highest, at) => Math.max(highest, at + 1), 0);
+    const passedOver = this.waiting.slice(0, end).filter((_, at) => !this.taken.has(at));
+    return {
+      placements: this.placements,
+      rest: { cut: this.cut, waiting: passedOver.concat(this.waiting.slice(end)) },
+    };
+  }
+
+  /** All the rest of the file if that fits, else a small piece that `growPiece` enlarges. */
+  private reservePiece(node: Node, position: number): Placement | undefined {
+    const [bytes, remaining] = [this.room.bytesFor(node, true), node.entry.size - position];
+    if (bytes <= 0) return undefined;
+    const least = this.room.clustersFor(this.capacity * LARGE) * this.room.space.clusterSize;
+    return this.place(node, remaining <= bytes ? remaining : Math.min(bytes, least), true);
+  }
+
+  private growPiece(piece: Placement, position: number): void {
+    const more = Math.min(this.room.freeBytes, piece.node.entry.size - position - piece.size);
+    this.room.addData(more);
+    piece.size += more;
+    if (position + piece.size < piece.node.entry.size) this.cut = { node: piece.node, position: position + piece.size };
+  }
+
+  private startCut(): void {
+    const least = this.placements.length > 0 ? this.capacity * LARGE : 1;
+    const at = this.waiting
+      .slice(0, PATIENCE)
+      .findIndex((node) => this.isTooBig(node) && this.room.bytesFor(node, true) >= least);
+    if (at < 0) return;
+    const node = this.waiting[at];
+    this.taken.add(at);
+    this.cut = { node, position: this.place(node, this.room.bytesFor(node, true), true).size };
+  }
+
+  /** Too big for this disk even if it had the disk to itself, but not for want of root entries. */
+  private isTooBig(node: Node): boolean {
+    const bytes = this.emptyRoom.bytesFor(node);
+    return bytes >= 0 && node.entry.size > bytes;
+  }
+
+  private placeCombination(): void {
+    const candidates: number[] = [];
+    for (let at = 0; at < this.waiting.length && candidates.length < MOST_COMBINED; at++) {
+      const { size } = this.waiting[at].entry;
+      if (size < this.capacity * LARGE) break;
+      if (size <= this.room.freeBytes) candidates.push(at);
+    }
+    // The largest goes in regardless: it only gets harder to place.
+    while (candidates.length > 0 && !this.tryWhole(candidates.shift()!));
+    const weights = candidates.map((at) => this.room.clustersFor(this.waiting[at].entry.size));
+    const budget = Math.max(0, this.room.clustersFor(this.room.freeBytes) - 1);
+    for (const chosen of bestSubset(weights, budget)) this.tryWhole(candidates[chosen]);
+  }
+
+  private placeWhole(leastSize: number): void {
+    for (let at = 0, misses = 0; at < this.waiting.length && misses < PATIENCE; at++) {
+      if (this.waiting[at].entry.size < leastSize) return;
+      if (!this.taken.has(at)) misses = this.tryWhole(at) ? 0 : misses + 1;
+    }
+  }
+
+  private tryWhole(at: number): boolean {
+    const node = this.waiting[at];
+    if (node.entry.size > this.room.freeBytes || node.entry.size > this.room.bytesFor(node)) return false;
+    this.taken.add(at);
+    this.place(node, node.entry.size, false);
+    return true;
+  }
+
+  private place(node: Node, size: number, isPiece: boolean): Placement {
+    this.room.addEntry(node, isPiece);
+    this.room.addData(size);
+    this.placements.push({ node, size, isPiece });
+    return this.placements.at(-1)!;
+  }
+}
+
+/** No placements if the disk has no room for anything that is left. */
+export function loadDisk(backlog: Backlog, space: Space, method: Method): Load {
+  return new Loader(backlog.waiting, space).load(backlog.cut, method);
+}

@@ -1,0 +1,80 @@
+// Puts together files whose parts lie on consecutive disks.
+import { diskList, grouped, span } from '../../common/words.js';
+import type { DiskIdentity, ListedEntry } from '../layout.js';
+import { areMissing, type Item, type Part } from './inventory.js';
+
+/** What one disk records of a file, or of a part of one. */
+export interface Fragment extends Omit<Part, 'position'> {
+  entry: Omit<ListedEntry, 'size' | 'disks'>;
+  /** Counted for each file from 1. */
+  number: number;
+  final: boolean;
+  size: number;
+  /** These two where the layout records them. */
+  wholeSize?: number;
+  position?: number;
+  fault?: string;
+}
+
+const firstDiskOf = (fragment: Fragment): number => fragment.disk - fragment.number + 1;
+
+function continues(next: Fragment, previous: Fragment): boolean {
+  const isSameFile = firstDiskOf(next) === firstDiskOf(previous) && next.wholeSize === previous.wholeSize;
+  return !previous.final && next.disk > previous.disk && isSameFile;
+}
+
+/** Counts forwards from the first part and backwards from the final one. Parts between two holes have no place. */
+function placed(run: Fragment[]): Part[] {
+  const positions = run.map((fragment) => fragment.position ?? (fragment.number === 1 ? 0 : undefined));
+  const adjoinsNext = (at: number): boolean => run[at + 1]?.number === run[at].number + 1;
+  positions.forEach((position, at) => {
+    if (position !== undefined && adjoinsNext(at)) positions[at + 1] ??= position + run[at].size;
+  });
+  for (let at = run.length - 1; at >= 0; at--) {
+    const end = run[at].final ? run[at].wholeSize : adjoinsNext(at) ? positions[at + 1] : undefined;
+    if (end !== undefined) positions[at] ??= end - run[at].size;
+  }
+  const parts: Part[] = [];
+  let reached = 0;
+  run.forEach((fragment, at) => {
+    const position = positions[at];
+    if (position === undefined || position < reached) return;
+    parts.push({ ...fragment, position });
+    reached = position + fragment.size;
+  });
+  return parts;
+}
+
+function itemOf(run: Fragment[], present: Set<number>): Item {
+  const [first, last] = [run[0], run.at(-1)!];
+  const disks = span(Math.max(1, firstDiskOf(first)), last.disk + (last.final ? 0 : 1));
+  const stored = run.reduce((bytes, fragment) => bytes + fragment.size, 0);
+  const size = first.wholeSize ?? stored;
+  const parts = placed(run);
+
+  const lacking = disks.filter((disk) => !run.some((fragment) => fragment.disk === disk));
+  const missing = lacking.filter((disk) => !present.has(disk));
+  let fault = run.find((fragment) => fragment.fault)?.fault;
+  if (missing.length > 0) fault ??= areMissing(missing);
+  if (lacking.length > 0) fault ??= `a part of it is not recorded on ${diskList(lacking)}`;
+  if (first.number !== 1) fault ??= 'its first part is not recorded';
+  if (stored !== size) fault ??= `its parts hold ${grouped(stored)} bytes, not ${grouped(size)}`;
+  if (parts.length < run.length || parts.at(-1)!.position + last.size !== size) fault ??= 'its parts do not adjoin';
+  return { entry: { ...first.entry, size, disks }, parts, fault };
+}
+
+/** One item for each stored copy of a path, in the order of the fragments, which is that of the disks. */
+export function assemble(fragments: Fragment[], disks: DiskIdentity[]): Item[] {
+  const runs: Fragment[][] = [];
+  const latest = new Map<string, Fragment[]>();
+  for (const fragment of fragments) {
+    const run = latest.get(fragment.entry.path);
+    if (run && continues(fragment, run.at(-1)!)) run.push(fragment);
+    else {
+      runs.push([fragment]);
+      latest.set(fragment.entry.path, runs.at(-1)!);
+    }
+  }
+  const present = new Set(disks.map((disk) => disk.number));
+  return runs.map((run) => itemOf(run, present));
+}

@@ -1,0 +1,75 @@
+// What lies on the disks of a layout whose disks each list their own files.
+import type { Notes } from '../../common/entry.js';
+import { MAX_DISKS } from '../../common/limits.js';
+import { count, diskList, span } from '../../common/words.js';
+import type { DiskIdentity, Gap, ListedEntry, Shelf } from '../layout.js';
+import type { Contents } from './contents.js';
+import type { OpenDisk } from './open-disk.js';
+
+/** A stretch of a file that lies on one disk. */
+export interface Part {
+  disk: number;
+  position: number;
+  read(disk: OpenDisk): Contents;
+}
+
+export interface Item {
+  entry: ListedEntry;
+  /** In the order of their positions. */
+  parts: Part[];
+  /** Why it is lost even if all these parts can be read. */
+  fault?: string;
+}
+
+export interface Inventory {
+  /** Each path once. */
+  items: Item[];
+  gaps: Gap[];
+}
+
+/** Whoever has neither of two disks in a row is taken to have no more. */
+const MISSES_THAT_END_A_SET = 2;
+const NAMES_IN_A_WARNING = 5;
+
+async function feedAll(shelf: Shelf): Promise<void> {
+  const isPastEnd = (number: number): boolean => shelf.identities.some((disk) => disk.last && disk.number < number);
+  for (let number = 1, misses = 0; number <= MAX_DISKS && !isPastEnd(number); number++) {
+    const isThere = shelf.identities.some((disk) => disk.number === number) || (await shelf.read(number)).length > 0;
+    misses = isThere ? 0 : misses + 1;
+    if (misses >= MISSES_THAT_END_A_SET && shelf.identities.every((disk) => disk.number < number)) return;
+  }
+}
+
+/** What each disk says of itself, in order. Of several reads of one disk, the one that `rank` puts highest counts. */
+export async function takeRollCall(
+  shelf: Shelf,
+  rank: (identity: DiskIdentity) => number,
+): Promise<{ disks: DiskIdentity[]; gaps: Gap[] }> {
+  if (shelf.handFed) await feedAll(shelf);
+  const best = new Map<number, DiskIdentity>();
+  for (const identity of shelf.identities) {
+    const rival = best.get(identity.number);
+    if (!rival || rank(identity) > rank(rival)) best.set(identity.number, identity);
+  }
+  const disks = [...best.values()].sort((one, other) => one.number - other.number);
+  const highest = disks.at(-1)!;
+  const missing = span(1, highest.number).filter((number) => !best.has(number));
+  const gaps: Gap[] = [];
+  if (missing.length > 0) gaps.push({ reason: areMissing(missing) });
+  if (highest.last === false) gaps.push({ reason: `the disks after disk ${highest.number} are missing` });
+  return { disks, gaps };
+}
+
+export function areMissing(disks: number[]): string {
+  return `${diskList(disks)} ${disks.length === 1 ? 'is' : 'are'} missing`;
+}
+
+/** "A, B, C, D, E and 7 others". */
+export function someOf(names: string[]): string {
+  const unnamed = names.length - NAMES_IN_A_WARNING;
+  return names.slice(0, NAMES_IN_A_WARNING).join(', ') + (unnamed > 0 ? ` and ${count(unnamed, 'other')}` : '');
+}
+
+export function warnOfStrangers(disk: number, names: string[], notes: Notes): void {
+  if (names.length > 0) notes.warn(`Disk ${disk} also holds what is not part of the backup: ${someOf(names)}.`);
+}

@@ -1,0 +1,73 @@
+import { isFolder } from '../../fat/directory.js';
+import type { RawDisk } from '../layout.js';
+import { type Contents, findFills } from './contents.js';
+import { type Found, Survey } from './survey.js';
+
+/** A file of a disk, whether it is still in the image or was copied off. */
+export interface DiskFile {
+  /** Its DOS path in an image; its name in upper case if it is loose. */
+  key: string;
+  size: number;
+  stamp: number;
+  attributes: number;
+  read(): Contents;
+}
+
+/** One read of a disk, walked only once and only if needed. */
+export class OpenDisk {
+  private walked?: Survey;
+  private byDosPath?: Map<string, Found>;
+  private bySlot?: Map<number, Found>;
+  private lastRead?: { key: string; contents?: Contents };
+
+  constructor(readonly raw: RawDisk) {}
+
+  get survey(): Survey | undefined {
+    return (this.walked ??= this.raw.volume && new Survey(this.raw.volume, this.raw.unreadable));
+  }
+
+  /** At any depth. */
+  files(): Found[] {
+    return this.survey?.found.filter((found) => !isFolder(found.entry)) ?? [];
+  }
+
+  find(dosPath: string): Found | undefined {
+    this.byDosPath ??= new Map(this.survey?.found.toReversed().map((found) => [found.dosPath, found]));
+    return this.byDosPath.get(dosPath);
+  }
+
+  /** By where its entry lies in the image, which tells apart even two of one name. */
+  findBySlot(slot: number): Found | undefined {
+    this.bySlot ??= new Map(this.survey?.found.map((found) => [found.entry.slots.at(-1)!, found]));
+    return this.bySlot.get(slot);
+  }
+
+  /** The files and folders of the root. */
+  rootFiles(): DiskFile[] {
+    const { survey } = this;
+    if (survey) {
+      return survey.found
+        .filter((found) => !found.parent)
+        .map((found) => ({ ...found.entry, key: found.dosPath, read: () => survey.read(found) }));
+    }
+    return (this.raw.looseFiles ?? []).map((file) => ({
+      key: file.name.toUpperCase(),
+      size: file.size,
+      stamp: file.stamp,
+      attributes: file.attributes,
+      read: () => {
+        const data = file.read();
+        return { data, flaws: findFills(data) };
+      },
+    }));
+  }
+
+  /** Asking for the same file again costs nothing. */
+  readRootFile(key: string): Contents | undefined {
+    if (this.lastRead?.key !== key) {
+      const file = this.rootFiles().find((candidate) => candidate.key === key);
+      this.lastRead = { key, contents: file?.read() };
+    }
+    return this.lastRead.contents;
+  }
+}
