@@ -14,7 +14,7 @@ const LOWER_EXTENSION = 0x10;
 export const ACCESS_DATE_AT = 18;
 const STAMP_AT = 22;
 const CLUSTER_AT = 26;
-export const SIZE_AT = 28;
+const SIZE_AT = 28;
 
 const LONG_NAME = 0x0f;
 const LAST_LONG_PART = 0x40;

@@ -12,7 +12,6 @@ import {
   isDots,
   isFolder,
   isLabel,
-  SIZE_AT,
   slotsNeeded,
 } from './directory.js';
 import { Driver } from './driver.js';
@@ -120,12 +119,12 @@ export class Volume {
     return this.putEntry(spec, slots, data.length === 0 ? 0 : this.store(data), data.length);
   }
 
-  /** Makes a file longer. Its size so far must be a whole number of clusters, and not 0. */
-  append(entry: DirectoryEntry, data: Buffer): void {
-    this.requireRoom(data.length);
-    this.writeClusters(entry.cluster, entry.size, data);
-    entry.size += data.length;
-    this.image.writeUInt32LE(entry.size, entry.slots.at(-1)! + SIZE_AT);
+  /** Puts the first free cluster, as zeros, in front of a file that is not empty. */
+  prependCluster(entry: DirectoryEntry): void {
+    const { clusterSize } = this.geometry;
+    const cluster = this.store(Buffer.alloc(clusterSize));
+    this.table.set(cluster, entry.cluster);
+    Object.assign(entry, this.putEntry(entry, entry.slots, cluster, entry.size + clusterSize));
   }
 
   /** Replaces whole clusters of a file in place. */
@@ -227,7 +226,10 @@ export class Volume {
 
   private store(data: Buffer): number {
     this.requireRoom(data.length);
-    const cluster = this.driver.allocate(FIRST_CLUSTER);
+    // mtools rejects a disk on which a chain jumps to the very last cluster, so such a chain starts there instead.
+    const last = this.table.end - 1;
+    const wouldJump = this.table.get(last - 1) !== FREE && data.length > this.freeBytes - this.geometry.clusterSize;
+    const cluster = this.driver.allocate(wouldJump ? last : FIRST_CLUSTER);
     this.writeClusters(cluster, 0, data);
     return cluster;
   }

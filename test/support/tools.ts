@@ -26,7 +26,7 @@ export function outsideFile(context: TestContext, ...parts: string[]) {
 export function run(program: string, args: string[], { cwd = undefined as string | undefined, env = {} } = {}) {
   const result = spawnSync(program, args, {
     cwd,
-    env: { ...process.env, PATH, MTOOLS_SKIP_CHECK: '1', LC_ALL: 'C.UTF-8', ...env },
+    env: { ...process.env, PATH, LC_ALL: 'C.UTF-8', ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
     timeout: 120_000,
     maxBuffer: 1 << 28,

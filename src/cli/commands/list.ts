@@ -1,0 +1,54 @@
+import { count, grouped, ranges } from '../../common/words.js';
+import { list, type ListEntry, type ListResult } from '../../engine/list.js';
+import { CODEPAGE_FLAG, defineCommand, SELECT_FLAGS, toggle } from '../command.js';
+import { DRIVE_FLAGS, jobOf } from '../drive-flags.js';
+import { KEY_FLAGS, keysOf } from '../keys.js';
+import { byteSize, localTime, table } from '../text.js';
+import { JOIN_FLAG } from './restore.js';
+
+function nameOf({ path, type, target }: ListEntry): string {
+  return type === 'folder' ? `${path}/` : type === 'symlink' ? `${path} -> ${target}` : path;
+}
+
+function describe({ sets, entries, deleted }: ListResult, dosNames: boolean): string[] {
+  const disksOf = ({ set, disks }: ListEntry): string =>
+    set === null ? 'earlier set' : (sets.length > 1 ? `set ${set + 1}: ` : '') + ranges(disks);
+  const rows = entries.map((entry) => [
+    entry.type === 'file' ? grouped(entry.size) : '',
+    localTime(entry.mtime),
+    disksOf(entry),
+    ...(dosNames ? [entry.dosPath ?? '(not in DOS)'] : []),
+    nameOf(entry),
+  ]);
+  const files = entries.filter((entry) => entry.type !== 'folder');
+  return [
+    ...table([['size', 'time', 'disks', ...(dosNames ? ['DOS name'] : []), 'name'], ...rows], [0]),
+    // A chain is listed as it ends up, and there what was deleted is simply absent.
+    ...(sets.length === 1 ? deleted.map((path) => `deleted: ${path}`) : []),
+    `${count(files.length, 'file')}, ${byteSize(files.reduce((sum, file) => sum + file.size, 0))}`,
+  ];
+}
+
+export const listCommand = defineCommand({
+  name: 'list',
+  operands: 'IMAGE...|DIR',
+  summary: 'List the files: size, time, and the disks that each lies on',
+  flags: {
+    ...SELECT_FLAGS,
+    'dos-names': toggle('Also show the 8.3 names that a restore inside DOS gives'),
+    ...JOIN_FLAG,
+    ...KEY_FLAGS,
+    ...DRIVE_FLAGS,
+    ...CODEPAGE_FLAG,
+  },
+  examples: [
+    ['list images', 'every file'],
+    ['list images/disk002.img', 'what one disk holds'],
+    ['list images --dos-names --include "*.html"', 'what some files are called in DOS'],
+  ],
+  brief: true,
+  async run(images, args, context) {
+    const result = await list({ ...args, ...jobOf(args, context), ...keysOf(args, context, 'existing'), images });
+    return { result, lines: describe(result, args.dosNames ?? false), isAnswer: true };
+  },
+});

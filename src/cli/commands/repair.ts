@@ -1,0 +1,24 @@
+import { diskName } from '../../common/words.js';
+import { repair } from '../../engine/repair.js';
+import { defineCommand, text } from '../command.js';
+import { describeDisks } from './backup.js';
+
+export const repairCommand = defineCommand({
+  name: 'repair',
+  operands: 'IMAGE...|DIR',
+  summary: 'Write a whole, healthy set from a damaged one',
+  flags: {
+    to: text('Folder for the healthy set (required)'),
+    'image-names': text('Name of the first image; its digits count up (default disk001.img)'),
+  },
+  examples: [
+    ['repair images --to repaired', 'mend from the parity disks'],
+    ['repair read1 read2 --to repaired', 'combine two reads of the same disks'],
+  ],
+  async run(images, { to = '', imageNames }, context) {
+    const result = await repair({ ...context.job, images, to, imageNames });
+    const repaired = result.disks.filter((disk) => disk.repaired).map(diskName);
+    const outcome = repaired.length > 0 ? `Repaired: ${repaired.join(', ')}.` : 'Nothing needed repair.';
+    return { result, lines: [`Wrote ${describeDisks(result.disks)} to ${to}`, outcome] };
+  },
+});

@@ -1,0 +1,16 @@
+import type { DiskReport } from '../engine/verify.js';
+
+const COLUMNS = 40;
+
+/** A character for each track, in the order in which they lie in the image. */
+export function diskMap({ sectors, sectorsPerTrack, badSectors }: DiskReport): string[] {
+  if (!sectors || !sectorsPerTrack || badSectors.length === 0) return [];
+  const badByTrack = new Array<number>(Math.ceil(sectors / sectorsPerTrack)).fill(0);
+  for (const sector of badSectors) if (sector < sectors) badByTrack[Math.floor(sector / sectorsPerTrack)]++;
+  const marks = badByTrack.map((bad) => (bad === 0 ? '.' : bad >= sectorsPerTrack ? 'X' : 'x')).join('');
+  const lines: string[] = [];
+  for (let track = 0; track < marks.length; track += COLUMNS) {
+    lines.push(`  track ${String(track).padStart(3)}  ${marks.slice(track, track + COLUMNS)}`);
+  }
+  return [...lines, '  . sound   x some bad sectors   X the whole track'];
+}

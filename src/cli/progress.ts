@@ -1,0 +1,96 @@
+// The command line's status callback: a spinner on a terminal, plain lines in a pipe. All of it on standard error.
+import type { Ora } from 'ora';
+import { diskName, grouped } from '../common/words.js';
+import { Status, type StatusEvent } from '../engine/status.js';
+import { printable } from './text.js';
+
+const REDRAW_MS = 80;
+const PIPE_LINE_MS = 5000;
+/** An estimate from less than this jumps about too much to be worth showing. */
+const STEADY_MS = 500;
+
+export interface Progress {
+  show(event: StatusEvent): void;
+  /** Clears the line, for a prompt or the result. The next event brings it back. */
+  pause(): void;
+}
+
+const diskOf = (event: StatusEvent): string => diskName({ number: event.disk, parity: event.parity });
+
+function counters(event: StatusEvent): string[] {
+  const { fileNumber, totalFiles, percent, disk } = event;
+  const file = `file ${grouped(fileNumber)}${totalFiles > 0 ? ` of ${grouped(totalFiles)}` : ''}`;
+  return [
+    ...(disk > 0 ? [diskOf(event)] : []),
+    ...(fileNumber > 0 ? [file] : []),
+    ...(totalFiles > 0 ? [`${percent}%`] : []),
+  ];
+}
+
+function timeLeft(elapsedMs: number, percent: number): string[] {
+  if (percent === 0 || percent === 100 || elapsedMs < STEADY_MS) return [];
+  const seconds = Math.ceil((elapsedMs * (100 - percent)) / percent / 1000);
+  return [`${seconds < 90 ? `${seconds} s` : `${Math.round(seconds / 60)} min`} left`];
+}
+
+class Spinner implements Progress {
+  private copyingSince?: number;
+  private drawn = { at: 0, status: -1 };
+
+  constructor(private readonly spinner: Ora) {}
+
+  show(event: StatusEvent): void {
+    const now = performance.now();
+    if (event.fileNumber > 0) this.copyingSince ??= now;
+    if (event.status >= Status.Finished) return this.pause();
+    if (now - this.drawn.at < REDRAW_MS && event.status === this.drawn.status) return;
+    this.drawn = { at: now, status: event.status };
+    const parts = [...counters(event), ...timeLeft(now - (this.copyingSince ?? now), event.percent)];
+    const start = `${parts.length > 0 ? parts.join('  ') : event.status === Status.Erasing ? 'erasing' : 'searching'}  `;
+    const room = Math.max(8, (process.stderr.columns || 80) - start.length - 4);
+    const name = printable(event.name);
+    this.spinner.text = start + (name.length > room ? `…${name.slice(1 - room)}` : name);
+    // Work between turns of the event loop is synchronous, so the spinner's own timer is not enough.
+    if (this.spinner.isSpinning) this.spinner.render();
+    else this.spinner.start();
+  }
+
+  pause(): void {
+    this.spinner.stop();
+  }
+}
+
+class Lines implements Progress {
+  private writtenAt = performance.now();
+  private readonly disksSeen = new Set<string>();
+
+  show(event: StatusEvent): void {
+    if (event.status === Status.DiskChange && !event.message && !this.disksSeen.has(event.name)) {
+      this.disksSeen.add(event.name);
+      this.write(`${diskOf(event)}: ${event.name}`);
+    } else if (
+      event.status < Status.Finished &&
+      event.fileNumber > 0 &&
+      performance.now() - this.writtenAt > PIPE_LINE_MS
+    ) {
+      this.write([...counters(event), event.name].join('  '));
+    }
+  }
+
+  pause(): void {}
+
+  private write(line: string): void {
+    this.writtenAt = performance.now();
+    process.stderr.write(`${printable(line)}\n`);
+  }
+}
+
+/** `brief` is for commands whose output is the point: in a pipe they show no progress. */
+export async function startProgress({ quiet, brief }: { quiet: boolean; brief: boolean }): Promise<Progress> {
+  const isTerminal = process.stderr.isTTY && process.env.TERM !== 'dumb';
+  if (quiet || (brief && !isTerminal)) return { show: () => {}, pause: () => {} };
+  if (!isTerminal) return new Lines();
+  const { default: ora } = await import('ora');
+  const color = process.env.NO_COLOR ? false : 'cyan';
+  return new Spinner(ora({ color, stream: process.stderr, discardStdin: false, isEnabled: true }));
+}

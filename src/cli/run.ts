@@ -1,0 +1,86 @@
+// Runs one command line: prints its report or its error, and gives the exit code.
+import { BackriteError, causeOf, ErrorCode } from '../common/errors.js';
+import { count } from '../common/words.js';
+import { type Context, ExitCode, type Report } from './command.js';
+import { parse } from './parse.js';
+import { startProgress } from './progress.js';
+import { printable } from './text.js';
+
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+function print(stream: NodeJS.WriteStream, lines: string[]): void {
+  if (lines.length > 0) stream.write(`${lines.map(printable).join('\n')}\n`);
+}
+
+function printJson(value: object): void {
+  // JSON leaves the upper control characters as they are, and a terminal may obey those too.
+  const escape = (character: string): string => `\\u00${character.charCodeAt(0).toString(16)}`;
+  process.stdout.write(`${JSON.stringify(value, undefined, 2).replace(/[\x7f-\x9f]/g, escape)}\n`);
+}
+
+function printReport(report: Report, { json, quiet }: { json?: boolean; quiet?: boolean }): number {
+  const { problems = [], warnings = [] } = report.result;
+  const exitCode = report.exitCode ?? (problems.length > 0 ? ExitCode.Incomplete : ExitCode.Done);
+  if (json) {
+    printJson({ ok: exitCode === ExitCode.Done, exitCode, ...report.result });
+    return exitCode;
+  }
+  print(process.stderr, [
+    ...warnings.map((warning) => `warning: ${warning}`),
+    ...problems.map(({ kind, path, reason }) => `${kind}: ${path === null ? '' : `${path}: `}${reason}`),
+  ]);
+  if (!quiet || report.isAnswer) print(process.stdout, report.lines);
+  if (!quiet && problems.length > 0)
+    print(process.stderr, [`Finished with ${count(problems.length, 'problem')}, named above.`]);
+  return exitCode;
+}
+
+export function printError(thrown: unknown, json: boolean): number {
+  const error =
+    thrown instanceof BackriteError
+      ? thrown
+      : new BackriteError(ErrorCode.Internal, `Unexpected failure: ${causeOf(thrown)}`, { cause: thrown });
+  const { code, message } = error;
+  const exitCode = code === ErrorCode.InvalidOption ? ExitCode.Usage : ExitCode.Failed;
+  const [name] = Object.entries(ErrorCode).find(([, value]) => value === code)!;
+  if (json) printJson({ ok: false, exitCode, error: { code, name, message } });
+  else print(process.stderr, [`backrite: ${message}`]);
+  if (process.env.BACKRITE_DEBUG) console.error(error);
+  return exitCode;
+}
+
+/** Runs `work` so that a signal stops it cleanly. A second signal ends the process at once. */
+export async function withContext<T>(
+  display: { quiet: boolean; brief: boolean },
+  work: (context: Context) => Promise<T>,
+): Promise<T> {
+  const controller = new AbortController();
+  const stop = (): void => (controller.signal.aborted ? process.exit(ExitCode.Failed) : controller.abort());
+  const progress = await startProgress(display);
+  for (const signal of STOP_SIGNALS) process.on(signal, stop);
+  try {
+    return await work({
+      job: { onStatus: (event) => progress.show(event), signal: controller.signal },
+      progress,
+      stop,
+    });
+  } finally {
+    progress.pause();
+    for (const signal of STOP_SIGNALS) process.off(signal, stop);
+  }
+}
+
+export async function run(words: string[]): Promise<number> {
+  try {
+    const request = await parse(words);
+    if ('text' in request) {
+      process.stdout.write(`${request.text}\n`);
+      return ExitCode.Done;
+    }
+    const { command, operands, args } = request;
+    const display = { quiet: Boolean(args.quiet), brief: Boolean(command.brief || args.json) };
+    return printReport(await withContext(display, (context) => command.run(operands, args, context)), args);
+  } catch (error) {
+    return printError(error, words.includes('--json'));
+  }
+}

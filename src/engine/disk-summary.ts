@@ -1,0 +1,40 @@
+import { serialOf } from '../fat/boot-sector.js';
+import type { Volume } from '../fat/volume.js';
+
+/** One disk. `null` is whatever a disk without a file system cannot tell. */
+export interface DiskSummary {
+  number: number;
+  parity: boolean;
+  /** The image or drive; `null` in a dry run. */
+  path: string | null;
+  label: string | null;
+  /** As DOS shows it: 1234-ABCD. */
+  serial: string | null;
+  /** In KiB. */
+  size: number | null;
+  usedBytes: number | null;
+  freeBytes: number | null;
+}
+
+export function summariseDisk(
+  place: { number: number; parity: boolean },
+  path: string | null,
+  volume?: Volume,
+): DiskSummary {
+  const serial = volume && serialOf(volume.image)?.toString(16).toUpperCase().padStart(8, '0');
+  const freeBytes = volume?.freeBytes ?? null;
+  return {
+    number: place.number,
+    parity: place.parity,
+    path,
+    label: volume?.label ?? null,
+    serial: serial ? `${serial.slice(0, 4)}-${serial.slice(4)}` : null,
+    size: volume?.geometry.kib ?? null,
+    usedBytes: volume ? volume.geometry.capacity - freeBytes! : null,
+    freeBytes,
+  };
+}
+
+export function byPlace(one: { number: number; parity: boolean }, other: typeof one): number {
+  return Number(one.parity) - Number(other.parity) || one.number - other.number;
+}

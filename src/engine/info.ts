@@ -1,0 +1,48 @@
+import { diskName } from '../common/words.js';
+import { byPlace, type DiskSummary, summariseDisk } from './disk-summary.js';
+import { totalsOf } from './extraction.js';
+import { type Outcome, runJob } from './job.js';
+import { LENIENT, type OpenSet, withSets } from './sets/open.js';
+import { type SetSummary, summarise } from './sets/summary.js';
+import type { JobOptions } from './status.js';
+
+export interface InfoOptions extends JobOptions {
+  /** Image files, or folders of them. */
+  images: string | string[];
+}
+
+export interface SetInfo extends SetSummary {
+  /** Files and symlinks, and their bytes. `null` if the set is encrypted. */
+  files: number | null;
+  bytes: number | null;
+  disks: DiskSummary[];
+}
+
+export interface InfoResult extends Outcome {
+  sets: SetInfo[];
+}
+
+async function describeSet(set: OpenSet): Promise<SetInfo> {
+  const { archive, shelf } = set;
+  const disks: DiskSummary[] = [];
+  const places = new Map(shelf.identities.map((identity) => [diskName(identity), identity]));
+  for (const place of [...places.values()].sort(byPlace)) {
+    for (const read of await shelf.read(place.number, place.parity)) {
+      disks.push(summariseDisk(place, read.location, read.volume));
+    }
+  }
+  const { totals, encrypted } = await archive.describe();
+  const counted = totals ?? (encrypted ? undefined : totalsOf((await archive.list()).entries));
+  return { ...(await summarise(set)), files: counted?.files ?? null, bytes: counted?.bytes ?? null, disks };
+}
+
+/** Describes a set and each of its disks. It needs no key, and any subset of the disks will do. */
+export function info(options: InfoOptions): Promise<InfoResult> {
+  return runJob(options, (job) =>
+    withSets(options, LENIENT, job, async (opened) => {
+      const sets: SetInfo[] = [];
+      for (const set of opened) sets.push(await describeSet(set));
+      return { sets };
+    }),
+  );
+}

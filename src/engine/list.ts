@@ -1,0 +1,73 @@
+import type { EntryType } from '../common/entry.js';
+import { BackriteError, ErrorCode } from '../common/errors.js';
+import { describeGap } from '../layouts/gaps.js';
+import { type Outcome, runJob } from './job.js';
+import { type ReadOptions, selectionOf, type SelectOptions } from './options.js';
+import { treeOf } from './sets/chain.js';
+import { LENIENT, withSets } from './sets/open.js';
+import { isoTime, type SetSummary, summarise } from './sets/summary.js';
+import { Status } from './status.js';
+
+export interface ListOptions extends ReadOptions, SelectOptions {
+  /** Also give the 8.3 path that a restore inside DOS uses. */
+  dosNames?: boolean;
+  /** On ordinary disks, join pieces named BIG.001, BIG.002… */
+  join?: boolean;
+}
+
+export interface ListEntry {
+  path: string;
+  type: EntryType;
+  size: number;
+  /** ISO 8601. */
+  mtime: string;
+  mode: number;
+  /** Of a symlink. */
+  target?: string;
+  /** The index in `sets` of the set that holds it; `null` if that set was not given. */
+  set: number | null;
+  /** The disks of that set that a restore of it reads. */
+  disks: number[];
+  /** With `dosNames`; `null` if DOS cannot restore it. */
+  dosPath?: string | null;
+}
+
+export interface ListResult extends Outcome {
+  sets: SetSummary[];
+  entries: ListEntry[];
+  /** The paths that the newest set records as deleted. */
+  deleted: string[];
+  /** False if entries may be missing, because disks are missing or damaged. */
+  complete: boolean;
+}
+
+/** Lists what a restore would give. Any subset of the disks will do. */
+export function list(options: ListOptions): Promise<ListResult> {
+  return runJob(options, (job) => {
+    const selection = selectionOf(options);
+    return withSets(options, LENIENT, job, async (opened) => {
+      job.report(Status.Searching);
+      const { entries: all, gaps, deleted } = await treeOf(opened, options.dosNames);
+      const chosen = selection.choose(all);
+      if (chosen.length === 0 && !selection.isEverything) {
+        throw new BackriteError(ErrorCode.NoFilesMatch, 'No files match. Leave the masks out to see what there is.');
+      }
+      const sets = await Promise.all(opened.map(summarise));
+      // Listing some of the disks is a fair thing to ask; a gap in all of them is damage.
+      const isSubset = sets.some((set) => set.missingDisks.length > 0);
+      for (const gap of gaps) {
+        if (isSubset) job.warn(`Not listed: ${describeGap(gap)}.`);
+        else job.problem({ path: null, kind: 'lost', reason: describeGap(gap) });
+      }
+      const entries = chosen.map(({ path, type, size, mtime, mode, target, holder, disks, dosPath }): ListEntry => {
+        const set = holder ? opened.indexOf(holder) : null;
+        const extras = {
+          ...(target !== undefined && { target }),
+          ...(options.dosNames && { dosPath: dosPath ?? null }),
+        };
+        return { path, type, size, mtime: isoTime(mtime), mode, set, disks, ...extras };
+      });
+      return { sets, entries, deleted, complete: gaps.length === 0 };
+    });
+  });
+}

@@ -1,0 +1,68 @@
+import { BackriteError, ErrorCode } from '../common/errors.js';
+import { type Overwrite, SafeWriter } from '../files/safe-writer.js';
+import { extractTree, extractWhole, withProgress } from './extraction.js';
+import { type Outcome, runJob } from './job.js';
+import { oneOf, type ReadOptions, selectionOf, type SelectOptions } from './options.js';
+import { type OpenSet, withSets } from './sets/open.js';
+import { setName } from './sets/order.js';
+import { Status } from './status.js';
+
+export interface RestoreOptions extends ReadOptions, SelectOptions {
+  /** The current folder unless given. */
+  to?: string;
+  /** What to do about a file that is already there and differs. `never` unless given. */
+  overwrite?: Overwrite;
+  /** Sort a list of images by what the disks say. */
+  anyOrder?: boolean;
+  /** Give files the time of the restore. */
+  touch?: boolean;
+  /** Take whatever disks there are, in any state. */
+  salvage?: boolean;
+  /** Write what is left of a damaged file, as NAME.partial. */
+  keepPartial?: boolean;
+  /** On ordinary disks, join pieces named BIG.001, BIG.002… */
+  join?: boolean;
+}
+
+export interface RestoreResult extends Outcome {
+  to: string;
+  /** Written. */
+  files: number;
+  folders: number;
+  symlinks: number;
+  bytes: number;
+  /** Already there and the same. */
+  unchanged: number;
+}
+
+export function requireFullSet({ head }: OpenSet): void {
+  if (head.parentId === undefined) return;
+  throw new BackriteError(
+    ErrorCode.BrokenChain,
+    `${setName(head)} is incremental, and the set that it follows (${head.parentId.slice(0, 8)}) is not before it. ` +
+      'Give the full set, then each increment in order. To restore only what this one holds, pass --salvage.',
+  );
+}
+
+/** Restores a set, a chain of sets, or ordinary disks. */
+export function restore(options: RestoreOptions): Promise<RestoreResult> {
+  return runJob(options, async (job) => {
+    const { to = '.', salvage = false, touch = false, keepPartial = false } = options;
+    const overwrite = oneOf('--overwrite', options.overwrite, ['never', 'newer', 'always']);
+    const selection = selectionOf(options);
+    const rules = { salvage, ordered: !salvage && !options.anyOrder, repeats: salvage };
+    return withSets(options, rules, job, async (sets) => {
+      if (!salvage) requireFullSet(sets[0]);
+      if (selection.isEverything) for (const set of sets) set.require();
+      const writer = new SafeWriter(to, { overwrite, touch, keepPartial, notes: job });
+      const sink = withProgress(writer, job, Status.Restoring);
+      const isSimple = selection.isEverything && sets.length === 1 && sets[0].head.parentId === undefined;
+      try {
+        await (isSimple ? extractWhole(sets[0], sink, job) : extractTree(sets, selection, sink, job));
+      } finally {
+        writer.close();
+      }
+      return { to, ...writer.counts };
+    });
+  });
+}

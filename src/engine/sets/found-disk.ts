@@ -1,0 +1,61 @@
+// Looks at one file and says what it is.
+import { BackriteError, ErrorCode, hasCode } from '../../common/errors.js';
+import { readImage } from '../../drive/image-file.js';
+import { statedGeometry } from '../../fat/boot-sector.js';
+import { describeContainer } from '../../fat/containers.js';
+import { Volume } from '../../fat/volume.js';
+import type { DiskIdentity, RawDisk } from '../../layouts/layout.js';
+import { identify, LAYOUTS } from '../../layouts/registry.js';
+
+/** Reaches the first data sectors of every floppy size. */
+const GLANCE_BYTES = 32 * 1024;
+/** A file larger than this is read only if its boot sector gives a reason to. */
+const LARGEST_UNMARKED_IMAGE = 8 * 1024 * 1024;
+
+export interface Candidate {
+  location: string;
+  /** The folder that was given, if it was not named itself. */
+  folder?: string;
+  /** Missing if it belongs to no set. */
+  identity?: DiskIdentity;
+  /** Why it cannot be read even as an ordinary disk. */
+  refusal?: BackriteError;
+  load(): RawDisk;
+}
+
+export interface FoundDisk extends Candidate {
+  identity: DiskIdentity;
+}
+
+export const isFound = (candidate: Candidate): candidate is FoundDisk => candidate.identity !== undefined;
+
+export function examineFile(location: string, codepage?: number): Candidate {
+  const load = (): RawDisk => {
+    const { image, unreadable } = readImage(location);
+    return { image, unreadable, volume: Volume.open(image, codepage) };
+  };
+  const { image: start, size } = readImage(location, GLANCE_BYTES);
+  const notADisk = (what: string): Candidate => ({
+    location,
+    load,
+    refusal: new BackriteError(ErrorCode.NotADisk, `${location} is ${what}`),
+  });
+  try {
+    const glanced = LAYOUTS.map((layout) => layout.glance?.(start)).find(Boolean);
+    if (glanced) return { location, load, identity: glanced };
+    const container = describeContainer(start);
+    if (container) return notADisk(container);
+    if (size > LARGEST_UNMARKED_IMAGE && !statedGeometry(start)) {
+      return { ...notADisk('not a FAT disk, and too large for a floppy.'), load: () => ({ image: start }) };
+    }
+    const disk = load();
+    const identity = identify(disk);
+    if (identity || disk.volume) return { location, load, identity };
+    return notADisk(
+      size === 0 ? 'empty. Image the disk again.' : 'not a FAT disk. Check that it is a raw floppy image.',
+    );
+  } catch (error) {
+    if (hasCode(error, ErrorCode.Unsupported)) return { location, load, refusal: error };
+    throw error;
+  }
+}

@@ -1,0 +1,64 @@
+// Opens the set or chain that a reading command is about.
+import { invalidOption } from '../../common/errors.js';
+import type { Notes } from '../../common/entry.js';
+import type { Archive, DiskIdentity, Shelf } from '../../layouts/layout.js';
+import { layoutNamed } from '../../layouts/registry.js';
+import type { Job } from '../job.js';
+import { listOf, type ReadOptions } from '../options.js';
+import { gather } from './gather.js';
+import { ImageShelf } from './image-shelf.js';
+import { headOf, requireDisks, type Rules, sortIntoSets } from './order.js';
+
+export interface OpenSet {
+  /** The identity that says most about the set. */
+  head: DiskIdentity;
+  shelf: Shelf;
+  archive: Archive;
+  /** The image or drive that a disk is in, if it is there. */
+  locate(disk: { number: number; parity: boolean }): string | undefined;
+  /** Throws if one of these disks, or any at all, is known to be missing. */
+  require(disks?: ReadonlySet<number>): void;
+}
+
+export type OpenOptions = ReadOptions & { join?: boolean };
+
+export function openArchive(shelf: Shelf, options: OpenOptions, job: Job, notes: Notes = job): Archive {
+  const { codepage, passphrase, identities = [], join = false } = options;
+  const { layout } = headOf(shelf.identities);
+  if (join && layout !== 'disk') throw invalidOption('--join is for ordinary disks: a set joins its own pieces.');
+  return layoutNamed(layout).open(shelf, {
+    notes,
+    codepage,
+    join,
+    keys: { passphrase, identities },
+    breathe: job.breathe,
+  });
+}
+
+/** Runs `work` on the sets, oldest first. */
+export async function withSets<T>(
+  options: OpenOptions,
+  rules: Rules,
+  job: Job,
+  work: (sets: OpenSet[]) => Promise<T>,
+): Promise<T> {
+  const inputs = listOf(options.images);
+  if (inputs.length === 0) throw invalidOption('Name the images, or the folder that holds them.');
+  const found = sortIntoSets(await gather(inputs, job, options.codepage), rules, job);
+  return work(
+    found.map((set) => {
+      const shelf = new ImageShelf(set.disks, job);
+      return {
+        head: headOf(shelf.identities),
+        shelf,
+        archive: openArchive(shelf, options, job),
+        locate: ({ number, parity }) =>
+          set.disks.find(({ identity }) => identity.number === number && identity.parity === parity)?.location,
+        require: (disks) => (rules.salvage ? undefined : requireDisks(set, disks)),
+      };
+    }),
+  );
+}
+
+/** For commands that write nothing, and so need not mind the order. */
+export const LENIENT: Rules = { salvage: false, ordered: false, repeats: true };

@@ -1,0 +1,53 @@
+import type { Geometry } from '../../fat/geometry.js';
+import { Volume } from '../../fat/volume.js';
+import type { DiskPlan, DiskSupply, TargetDisk } from '../../layouts/layout.js';
+import type { DiskSummary } from '../disk-summary.js';
+import type { Job } from '../job.js';
+import type { NewImages } from './new-images.js';
+
+/** Where the disks of a backup come from and go to. */
+export interface Supply extends DiskSupply {
+  /** Host paths that must stay out of the backup. */
+  readonly ownPaths: string[];
+  /** The layout is done: make the set final. */
+  finish(): Promise<DiskSummary[]>;
+  /** The job failed: undo what can be undone. Never throws. */
+  abandon(): Promise<void>;
+}
+
+/** Answers each disk change with a newly formatted image. */
+export class FreshSupply implements Supply {
+  readonly allFresh = true;
+  private plan?: DiskPlan;
+
+  constructor(
+    readonly geometry: Geometry,
+    private readonly images: NewImages,
+    private readonly codepage: number,
+    private readonly job: Job,
+  ) {}
+
+  get ownPaths(): string[] {
+    return this.images.ownPaths;
+  }
+
+  async take(plan: DiskPlan): Promise<TargetDisk> {
+    await this.job.changeDisk(plan, this.images.locate(plan));
+    this.plan = plan;
+    const volume = Volume.format(this.geometry, plan.branding, { labelled: plan.labelled, codepage: this.codepage });
+    return { volume, fresh: true };
+  }
+
+  async commit({ volume }: TargetDisk): Promise<boolean> {
+    await this.images.add(this.plan!, volume);
+    return true;
+  }
+
+  finish(): Promise<DiskSummary[]> {
+    return this.images.finish();
+  }
+
+  abandon(): Promise<void> {
+    return this.images.abandon();
+  }
+}

@@ -1,0 +1,94 @@
+// Compares what a backup holds with what is on the host.
+import { closeSync, lstatSync, openSync, type Stats } from 'node:fs';
+import type { Entry, Notes } from '../common/entry.js';
+import { causeOf, systemCode } from '../common/errors.js';
+import { hostPath } from '../common/paths.js';
+import type { FileSink, Sink } from '../common/sink.js';
+import { READ_SAFELY, readFully } from './host-file.js';
+import { isSafePath } from './safe-path.js';
+import { readLink } from './scan.js';
+
+/** Why what stands at `location` is not `entry`, as far as that shows without reading a file's contents. */
+export function outwardDifference(entry: Entry, location: string, stats: Stats): string | undefined {
+  const type = stats.isDirectory() ? 'folder' : stats.isSymbolicLink() ? 'symlink' : stats.isFile() ? 'file' : 'device';
+  if (type !== entry.type) return `it is a ${type} there, and a ${entry.type} in the backup`;
+  if (type === 'symlink') return readLink(location) === entry.target ? undefined : 'it points elsewhere';
+  return type === 'file' && stats.size !== entry.size ? 'its size differs' : undefined;
+}
+
+/** Checks bytes as they come against a file of the same size. */
+export class ContentCheck {
+  private readonly descriptor: number;
+  private isSame = true;
+
+  constructor(location: string) {
+    this.descriptor = openSync(hostPath(location), READ_SAFELY);
+  }
+
+  write(data: Buffer, position: number): void {
+    if (!this.isSame) return;
+    const theirs = Buffer.allocUnsafe(data.length);
+    try {
+      this.isSame = readFully(this.descriptor, theirs, position) === data.length && theirs.equals(data);
+    } catch {
+      this.isSame = false;
+    }
+  }
+
+  /** Whether every byte so far was the same. */
+  close(): boolean {
+    closeSync(this.descriptor);
+    return this.isSame;
+  }
+}
+
+/** Reports what differs from the tree under `root`; without a root, only what is lost. */
+export class Checker implements Sink {
+  private reading?: ContentCheck;
+
+  constructor(
+    private readonly notes: Notes,
+    private readonly root?: string,
+  ) {}
+
+  open(entry: Entry): FileSink | undefined {
+    this.reading = this.root === undefined ? undefined : this.startComparing(entry, `${this.root}/${entry.path}`);
+    if (entry.type !== 'file') return undefined;
+    return {
+      write: (data, position) => this.reading?.write(data, position),
+      finish: () => {
+        if (this.close() === false) this.differs(entry, 'its contents differ');
+      },
+      fail: (reason) => {
+        this.close();
+        this.lose(entry.path, reason);
+      },
+    };
+  }
+
+  lose(path: string | null, reason: string): void {
+    this.notes.problem({ path, kind: 'lost', reason });
+  }
+
+  close(): boolean | undefined {
+    const isSame = this.reading?.close();
+    this.reading = undefined;
+    return isSame;
+  }
+
+  private startComparing(entry: Entry, location: string): ContentCheck | undefined {
+    try {
+      if (!isSafePath(entry.path)) throw new Error('its path leads out of the folder');
+      const difference = outwardDifference(entry, location, lstatSync(hostPath(location)));
+      if (difference) this.differs(entry, difference);
+      else if (entry.type === 'file') return new ContentCheck(location);
+    } catch (error) {
+      this.differs(entry, systemCode(error) === 'ENOENT' ? 'it is not in the folder' : causeOf(error));
+    }
+    return undefined;
+  }
+
+  private differs({ path }: Entry, reason: string): void {
+    this.notes.problem({ path, kind: 'differs', reason });
+  }
+}

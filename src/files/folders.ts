@@ -1,0 +1,72 @@
+// The folders of a restore. Each is proved to be a real folder before anything is put in it, so no symlink, from the
+// set or already there, can lead outside.
+import { chmodSync, lstatSync, mkdirSync, unlinkSync, utimesSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { Entry } from '../common/entry.js';
+import { ErrorCode, hostError } from '../common/errors.js';
+import { hostPath, parentOf } from '../common/paths.js';
+
+/** Thrown when something else has a folder's name and may not be replaced. */
+export class InTheWay extends Error {}
+
+export function setTime(set: typeof utimesSync, location: string | Buffer, seconds: number): void {
+  // Node takes a negative number of seconds for "now", but not a Date before 1970.
+  const time = new Date(seconds * 1000);
+  set(location, time, time);
+}
+
+export class Folders {
+  readonly root: string;
+  /** Whether each proved folder was made by this restore. */
+  private readonly proved = new Map<string, boolean>();
+
+  constructor(
+    private readonly given: string,
+    private readonly replacesObstacles: boolean,
+  ) {
+    this.root = resolve(given);
+  }
+
+  locate(path: string): string | Buffer {
+    return hostPath(`${this.root}/${path}`);
+  }
+
+  /** Makes sure of a folder and those above it. Returns whether this restore made it. */
+  prove(path: string, mode: number = 0o777): boolean {
+    let isNew = this.proved.get(path);
+    if (isNew !== undefined) return isNew;
+    if (path === '') isNew = this.makeRoot();
+    else {
+      this.prove(parentOf(path));
+      isNew = this.make(path, mode);
+    }
+    this.proved.set(path, isNew);
+    return isNew;
+  }
+
+  /** Last of all and deepest first: putting files in a folder changes its time, and needs its write permission. */
+  settle(folder: Entry, withTime: boolean): void {
+    if (withTime) setTime(utimesSync, this.locate(folder.path), folder.mtime);
+    chmodSync(this.locate(folder.path), folder.mode);
+  }
+
+  private makeRoot(): boolean {
+    try {
+      return mkdirSync(this.root, { recursive: true }) !== undefined;
+    } catch (error) {
+      throw hostError(ErrorCode.CannotWrite, `create the folder ${this.given}`, error);
+    }
+  }
+
+  private make(path: string, mode: number): boolean {
+    const location = this.locate(path);
+    const existing = lstatSync(location, { throwIfNoEntry: false });
+    if (existing?.isDirectory()) return false;
+    if (existing && !this.replacesObstacles) {
+      throw new InTheWay(`a ${existing.isSymbolicLink() ? 'symlink' : 'file'} stands where the folder ${path} belongs`);
+    }
+    if (existing) unlinkSync(location);
+    mkdirSync(location, mode | 0o700);
+    return true;
+  }
+}

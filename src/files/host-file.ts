@@ -1,0 +1,90 @@
+// Reads a file that may be changing under us, and says so if it was.
+import { closeSync, constants, fstatSync, openSync, readSync, type Stats } from 'node:fs';
+import type { Entry, Notes } from '../common/entry.js';
+import { causeOf, systemCode } from '../common/errors.js';
+import { hostPath } from '../common/paths.js';
+import type { SourceFile } from '../common/source.js';
+import { secondsOf } from './scan.js';
+
+/** Whatever has taken the file's place since the scan, opening it neither blocks nor follows a link. */
+export const READ_SAFELY = constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOFOLLOW;
+
+/** Reads until `into` is full or the file ends. */
+export function readFully(descriptor: number, into: Buffer, position: number): number {
+  let filled = 0;
+  for (let got = -1; got !== 0 && filled < into.length; filled += got) {
+    got = readSync(descriptor, into, filled, into.length - filled, position + filled);
+  }
+  return filled;
+}
+
+class HostFile implements SourceFile {
+  private position = 0;
+  private failure?: string;
+
+  constructor(
+    readonly entry: Entry,
+    private readonly descriptor: number,
+    private readonly opened: Stats,
+    private readonly notes: Notes,
+  ) {}
+
+  read(into: Buffer): void {
+    try {
+      if (!this.failure && readFully(this.descriptor, into, this.position) < into.length) {
+        this.failure = 'it shrank while it was read';
+      }
+    } catch (error) {
+      this.failure = `reading it failed: ${causeOf(error)}`;
+    }
+    if (this.failure) into.fill(0);
+    this.position += into.length;
+  }
+
+  close(): boolean {
+    const { path, size } = this.entry;
+    // A job that is stopped closes its file early; that is no news.
+    const change = this.failure || this.position < size ? undefined : this.changeSinceOpening();
+    closeSync(this.descriptor);
+    if (this.failure) this.notes.problem({ path, kind: 'skipped', reason: this.failure });
+    if (change) this.notes.problem({ path, kind: 'changed', reason: change });
+    return !this.failure && this.position >= size;
+  }
+
+  private changeSinceOpening(): string | undefined {
+    try {
+      const { size, mtimeMs } = fstatSync(this.descriptor);
+      // Files of /proc and its like claim to be empty.
+      const hasMore = size > this.opened.size || (size === 0 && readFully(this.descriptor, Buffer.alloc(1), 0) > 0);
+      if (hasMore) return 'it grew while it was read, and only its start is stored';
+      return size === this.opened.size && mtimeMs === this.opened.mtimeMs ? undefined : 'it changed while it was read';
+    } catch (error) {
+      return `it cannot be checked for changes: ${causeOf(error)}`;
+    }
+  }
+}
+
+/** `keepTime` holds on to the scanned entry's time, as a reproducible set needs. */
+export function openHostFile(
+  scanned: Entry,
+  location: string,
+  notes: Notes,
+  keepTime: boolean,
+): SourceFile | undefined {
+  const { path } = scanned;
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(hostPath(location), READ_SAFELY);
+    const stats = fstatSync(descriptor);
+    if (!stats.isFile()) throw new Error('it is no longer a file');
+    const mtime = keepTime ? scanned.mtime : secondsOf(stats);
+    if (stats.size !== scanned.size) notes.warn(`${path} changed size during the backup, and is stored as it is now.`);
+    const isSame = stats.size === scanned.size && mtime === scanned.mtime;
+    return new HostFile(isSame ? scanned : { ...scanned, size: stats.size, mtime }, descriptor, stats, notes);
+  } catch (error) {
+    if (descriptor !== undefined) closeSync(descriptor);
+    const reason = systemCode(error) === 'ENOENT' ? 'it vanished before it was read' : causeOf(error);
+    notes.problem({ path, kind: 'skipped', reason });
+    return undefined;
+  }
+}

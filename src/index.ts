@@ -1,0 +1,10 @@
+export type { Problem } from './common/entry.js';
+export { BackriteError, ErrorCode } from './common/errors.js';
+export type { BackupOptions } from './engine/backup-options.js';
+export { backup, type BackupResult } from './engine/backup.js';
+export { info, type InfoOptions, type InfoResult } from './engine/info.js';
+export { list, type ListEntry, type ListOptions, type ListResult } from './engine/list.js';
+export { repair, type RepairOptions, type RepairResult } from './engine/repair.js';
+export { restore, type RestoreOptions, type RestoreResult } from './engine/restore.js';
+export { Status, type StatusEvent } from './engine/status.js';
+export { verify, type VerifyOptions, type VerifyResult } from './engine/verify.js';

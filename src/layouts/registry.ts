@@ -1,0 +1,22 @@
+import { diskLayout } from './disk/layout.js';
+import type { DiskIdentity, Layout, LayoutName, RawDisk, WritableLayout } from './layout.js';
+import { msdosLayout } from './msdos/layout.js';
+import { plainLayout } from './plain/layout.js';
+import { setLayout } from './set/layout.js';
+
+/** In the order in which a disk is offered to them. */
+export const WRITABLE_LAYOUTS: readonly WritableLayout[] = [setLayout, plainLayout, msdosLayout];
+export const LAYOUTS: readonly Layout[] = [...WRITABLE_LAYOUTS, diskLayout];
+
+export function layoutNamed(name: LayoutName): Layout {
+  return LAYOUTS.find((layout) => layout.name === name)!;
+}
+
+/** What set a disk belongs to; nothing for an ordinary disk, or one that is no disk at all. */
+export function identify(disk: RawDisk): DiskIdentity | undefined {
+  for (const layout of LAYOUTS) {
+    const identity = layout.identify(disk);
+    if (identity) return identity;
+  }
+  return undefined;
+}

@@ -1,0 +1,168 @@
+// Cuts the stream into pieces as it arrives, and fills one disk with each.
+import { MAX_DISKS, tooManyDisks } from '../../../common/limits.js';
+import type { Volume } from '../../../fat/volume.js';
+import type { DiskSupply, TargetDisk } from '../../layout.js';
+import { ParityEncoder } from '../parity/encoder.js';
+import type { Anchor } from '../stream/codec.js';
+import { fingerprintOf, type Header, NO_ID, NOWHERE, PARITY_CHUNK, portableHeader, shortHash } from './header.js';
+import { joinBody, paddedLength } from './index-file.js';
+import { brandingOf, type Place, RESTORER_NAME } from './names.js';
+import { placeOn, roomForPiece, shardChunksFor } from './placement.js';
+
+/** The header of a parity disk follows from that of the last data disk. */
+export function parityHeader(last: Header, number: number, piece: Buffer, disk: TargetDisk): Header {
+  return {
+    ...last,
+    ...anchorFields(undefined),
+    number,
+    parity: true,
+    last: false,
+    formatted: disk.fresh,
+    diskKib: disk.volume.geometry.kib,
+    follows: fingerprintOf(last),
+    bodyHash: shortHash(piece),
+    pieceOffset: 0,
+    pieceLength: piece.length,
+    restorerLength: 0,
+    readmeLength: 0,
+  };
+}
+
+function anchorFields(
+  anchor?: Anchor,
+): Pick<Header, 'firstMemberOffset' | 'firstMemberEntry' | 'firstMemberTarOffset'> {
+  return {
+    firstMemberOffset: anchor?.offset ?? NOWHERE,
+    firstMemberEntry: anchor?.firstEntry ?? NOWHERE,
+    firstMemberTarOffset: anchor?.tarOffset ?? 0,
+  };
+}
+
+type PerDisk = keyof ReturnType<typeof anchorFields> | keyof Place | 'last' | 'formatted' | 'diskKib' | 'follows';
+type PerBody = 'bodyHash' | 'pieceOffset' | 'pieceLength' | 'restorerLength' | 'readmeLength';
+/** What the headers of all disks have in common. */
+export type SetFields = Omit<Header, PerDisk | PerBody | 'dataDisks' | 'tailOffset' | 'shardChunks'>;
+
+export class Cutter {
+  /** Of the disks that are done. */
+  readonly pieceLengths: number[] = [];
+  private pending: Buffer[] = [];
+  private pendingLength = 0;
+  private anchors: { anchor: Anchor; at: number }[] = [];
+  private current?: { disk: TargetDisk; room: number };
+  private previous?: Header;
+  private parity?: ParityEncoder;
+
+  constructor(
+    private readonly supply: DiskSupply,
+    private readonly set: SetFields,
+    private readonly keyBlock: Buffer,
+    /** The restorer and its instructions, or nothing. */
+    private readonly extras: Buffer[],
+  ) {}
+
+  /** Notes that a member begins `at` this offset of the joined pieces. */
+  mark(anchor: Anchor, at: number): void {
+    this.anchors.push({ anchor, at });
+  }
+
+  async write(bytes: Buffer): Promise<void> {
+    this.pending.push(bytes);
+    this.pendingLength += bytes.length;
+    await this.fillDisks();
+  }
+
+  async finish(tailOffset: number): Promise<void> {
+    while (this.pendingLength > 0) {
+      await this.fillDisks();
+      await this.commitPiece(this.pendingLength, tailOffset);
+    }
+    for (let number = 1; number <= this.set.parityDisks; number++) await this.writeParityDisk(number);
+  }
+
+  // A full disk waits for one more byte, so that it is known not to be the last.
+  private async fillDisks(): Promise<void> {
+    for (;;) {
+      this.current ??= await this.takeDataDisk();
+      if (this.pendingLength <= this.current.room) return;
+      await this.commitPiece(this.current.room);
+    }
+  }
+
+  private get extrasDue(): Buffer[] {
+    return this.previous ? [] : this.extras;
+  }
+
+  private async takeDataDisk(): Promise<{ disk: TargetDisk; room: number }> {
+    const place = { number: this.pieceLengths.length + 1, parity: false };
+    if (place.number > MAX_DISKS) throw tooManyDisks();
+    const extraLengths = this.extrasDue.map((file) => file.length);
+    const objection = (volume: Volume): string | undefined => {
+      if (roomForPiece(volume, this.set, extraLengths) <= 0) return 'has no room';
+      const isInTheWay = extraLengths.length > 0 && volume.find(RESTORER_NAME);
+      return isInTheWay ? `has no room for a second ${RESTORER_NAME} (pass --no-restorer)` : undefined;
+    };
+    const disk = await this.supply.take({ ...place, branding: brandingOf(this.set, place), objection });
+    const room = roomForPiece(disk.volume, this.set, extraLengths);
+    if (this.set.parityDisks === 0) return { disk, room };
+
+    // A drive's geometry is known only once it has handed out a disk.
+    this.parity ??= new ParityEncoder(shardChunksFor(this.supply.geometry, this.set), this.set.parityDisks);
+    const protectable = (this.parity.shardChunks - 1) * PARITY_CHUNK - paddedLength(extraLengths);
+    return { disk, room: Math.min(room, protectable - (protectable % disk.volume.geometry.clusterSize)) };
+  }
+
+  /** A `tailOffset` makes it the last disk. If the disk fails, its bytes stay pending for the next. */
+  private async commitPiece(length: number, tailOffset?: number): Promise<void> {
+    const { disk } = this.current!;
+    const waiting = this.pending.length === 1 ? this.pending[0] : Buffer.concat(this.pending);
+    this.pending = [waiting];
+    const files = [waiting.subarray(0, length), ...this.extrasDue];
+    const body = joinBody(files);
+    const number = this.pieceLengths.length + 1;
+    const pieceOffset = this.previous ? this.previous.pieceOffset + this.previous.pieceLength : 0;
+    const last = tailOffset !== undefined;
+    const header: Header = {
+      ...this.set,
+      ...anchorFields(this.anchors.find(({ at }) => at < pieceOffset + length)?.anchor),
+      number,
+      parity: false,
+      last,
+      formatted: disk.fresh,
+      diskKib: disk.volume.geometry.kib,
+      follows: this.previous ? fingerprintOf(this.previous) : NO_ID,
+      bodyHash: shortHash(body),
+      pieceOffset,
+      pieceLength: length,
+      restorerLength: files[1]?.length ?? 0,
+      readmeLength: files[2]?.length ?? 0,
+      dataDisks: last ? number : 0,
+      tailOffset: tailOffset ?? 0,
+      shardChunks: this.parity?.shardChunks ?? 0,
+    };
+    placeOn(disk.volume, header, this.keyBlock, files);
+    this.current = undefined;
+    if (!(await this.supply.commit(disk))) return;
+
+    this.parity?.add(number, portableHeader(header), body);
+    this.previous = header;
+    this.pieceLengths.push(length);
+    this.pending = [waiting.subarray(length)];
+    this.pendingLength -= length;
+    this.anchors = this.anchors.filter(({ at }) => at >= pieceOffset + length);
+  }
+
+  private async writeParityDisk(number: number): Promise<void> {
+    const place = { number, parity: true };
+    const piece = this.parity!.piece(number);
+    const objection = (volume: Volume): string | undefined =>
+      roomForPiece(volume, this.set, []) < piece.length
+        ? `has no room: parity needs an empty ${this.supply.geometry.kib}K disk`
+        : undefined;
+    for (let done = false; !done;) {
+      const disk = await this.supply.take({ ...place, branding: brandingOf(this.set, place), objection });
+      placeOn(disk.volume, parityHeader(this.previous!, number, piece, disk), this.keyBlock, [piece]);
+      done = await this.supply.commit(disk);
+    }
+  }
+}

@@ -1,0 +1,137 @@
+// The 512 bytes in which a disk explains itself. docs/format.md has the table.
+import { createHash } from 'node:crypto';
+import { crc32 } from 'node:zlib';
+import { BackriteError, ErrorCode } from '../../../common/errors.js';
+import { MAX_DISKS, MAX_NAME_BYTES, MAX_PARITY_DISKS } from '../../../common/limits.js';
+import type { Compression } from '../../layout.js';
+
+export const FORMAT_VERSION = 1;
+export const HEADER_SIZE = 512;
+export const MAX_EXTENTS = 69;
+export const NO_ID = '0'.repeat(32);
+/** Stands in a 4-byte offset for "there is none". */
+export const NOWHERE = 0xffffffff;
+export const PLAIN_CHUNK = 4096;
+export const PARITY_CHUNK = 1024;
+
+const MAGIC = 'BACKRITE';
+const VERSION_AT = 8;
+const FLAGS_AT = 10;
+const COMPRESSION_AT = 14;
+const NAME_AT = 162;
+const EXTENTS_AT = 226;
+const CRC_AT = 508;
+const LARGEST_BODY = 2880 * 1024;
+
+const COMPRESSIONS: Compression[] = ['none', 'gzip', 'xz'];
+const FLAGS = { last: 1, parity: 2, encrypted: 4, formatted: 8 };
+const HASHES = { setId: 16, parentId: 32, follows: 48, bodyHash: 64 };
+const HASH_SIZE = 16;
+const NUMBERS = {
+  number: [12, 2],
+  parityDisks: [15, 1],
+  pieceOffset: [80, 4],
+  pieceLength: [84, 4],
+  firstMemberOffset: [88, 4],
+  firstMemberEntry: [92, 4],
+  firstMemberTarOffset: [96, 6],
+  dataDisks: [102, 2],
+  tailOffset: [104, 4],
+  entryCount: [108, 4],
+  totalBytes: [112, 6],
+  created: [118, 6],
+  stamp: [124, 4],
+  diskKib: [128, 2],
+  chunkSize: [130, 2],
+  shardChunks: [132, 4],
+  restorerLength: [136, 4],
+  readmeLength: [140, 4],
+  keyBlockLength: [144, 4],
+  keyBlockCrc: [148, 4],
+  indexLength: [152, 4],
+  codepage: [156, 2],
+  headerSector: [158, 2],
+  copySector: [160, 2],
+  fileCount: [504, 4],
+};
+
+export type Extent = [firstSector: number, count: number];
+
+export type Header = Record<keyof typeof FLAGS, boolean> &
+  Record<keyof typeof HASHES, string> &
+  Record<keyof typeof NUMBERS, number> & { compression: Compression; name: string; extents: Extent[] };
+
+/** The fields that say where things lie on one particular disk, cleared. */
+export const UNPLACED = { indexLength: 0, headerSector: 0, copySector: 0, extents: [] as Extent[] };
+
+const fieldsOf = <T extends object>(table: T): [keyof T, T[keyof T]][] => Object.entries(table) as never;
+
+export function encodeHeader(header: Header): Buffer {
+  const bytes = Buffer.alloc(HEADER_SIZE);
+  bytes.write(MAGIC, 'latin1');
+  bytes.writeUInt16LE(FORMAT_VERSION, VERSION_AT);
+  for (const [name, bit] of fieldsOf(FLAGS)) if (header[name]) bytes[FLAGS_AT] |= bit;
+  bytes[COMPRESSION_AT] = COMPRESSIONS.indexOf(header.compression);
+  for (const [name, at] of fieldsOf(HASHES)) bytes.write(header[name], at, HASH_SIZE, 'hex');
+  for (const [name, [at, size]] of fieldsOf(NUMBERS)) bytes.writeUIntLE(header[name], at, size);
+  bytes.write(header.name, NAME_AT, MAX_NAME_BYTES);
+  [header.extents.length, ...header.extents.flat()].forEach((value, at) =>
+    bytes.writeUInt16LE(value, EXTENTS_AT + 2 * at),
+  );
+  bytes.writeUInt32LE(crc32(bytes.subarray(0, CRC_AT)), CRC_AT);
+  return bytes;
+}
+
+/** Nothing unless `bytes` start with a sound header. Throws for one of a later format. */
+export function decodeHeader(bytes: Buffer): Header | undefined {
+  if (bytes.length < HEADER_SIZE || bytes.toString('latin1', 0, MAGIC.length) !== MAGIC) return undefined;
+  if (crc32(bytes.subarray(0, CRC_AT)) !== bytes.readUInt32LE(CRC_AT)) return undefined;
+  const version = bytes.readUInt16LE(VERSION_AT);
+  if (version > FORMAT_VERSION) {
+    throw new BackriteError(
+      ErrorCode.Unsupported,
+      `The set has format version ${version}, and this backrite reads up to ${FORMAT_VERSION}. Upgrade backrite.`,
+    );
+  }
+  const extentCount = Math.min(MAX_EXTENTS, bytes.readUInt16LE(EXTENTS_AT));
+  const header = {
+    compression: COMPRESSIONS[bytes[COMPRESSION_AT]],
+    name: bytes.toString('utf8', NAME_AT, NAME_AT + MAX_NAME_BYTES).split('\0')[0],
+    extents: Array.from({ length: extentCount }, (_, at) => [
+      bytes.readUInt16LE(EXTENTS_AT + 2 + 4 * at),
+      bytes.readUInt16LE(EXTENTS_AT + 4 + 4 * at),
+    ]),
+  } as Header;
+  for (const [name, bit] of fieldsOf(FLAGS)) header[name] = (bytes[FLAGS_AT] & bit) !== 0;
+  for (const [name, at] of fieldsOf(HASHES)) header[name] = bytes.toString('hex', at, at + HASH_SIZE);
+  for (const [name, [at, size]] of fieldsOf(NUMBERS)) header[name] = bytes.readUIntLE(at, size);
+  return isWithinLimits(header) ? header : undefined;
+}
+
+// A right CRC does not make the numbers safe to allocate or loop by.
+function isWithinLimits(header: Header): boolean {
+  return (
+    header.compression !== undefined &&
+    header.number >= 1 &&
+    Math.max(header.number, header.dataDisks) <= MAX_DISKS &&
+    header.parityDisks <= MAX_PARITY_DISKS &&
+    header.chunkSize === (header.parityDisks > 0 ? PARITY_CHUNK : PLAIN_CHUNK) &&
+    header.shardChunks * PARITY_CHUNK <= LARGEST_BODY &&
+    header.pieceLength > 0 &&
+    header.pieceLength + header.restorerLength + header.readmeLength <= LARGEST_BODY &&
+    Math.max(header.indexLength, header.keyBlockLength) <= LARGEST_BODY
+  );
+}
+
+/** The header as the chain and parity see it: the same wherever on a disk its files were put. */
+export function portableHeader(header: Header): Buffer {
+  return encodeHeader({ ...header, ...UNPLACED });
+}
+
+export function shortHash(bytes: Buffer): string {
+  return createHash('sha256').update(bytes).digest().toString('hex', 0, HASH_SIZE);
+}
+
+export function fingerprintOf(header: Header): string {
+  return shortHash(portableHeader(header));
+}

@@ -1,0 +1,161 @@
+// Works out which disk of which set an image is, from whatever is left of it.
+import { serialOf } from '../../../fat/boot-sector.js';
+import { findInconsistency } from '../../../fat/check.js';
+import { type DirectoryEntry, isFolder } from '../../../fat/directory.js';
+import { SECTOR } from '../../../fat/geometry.js';
+import type { Volume } from '../../../fat/volume.js';
+import type { DiskIdentity, LooseFile, RawDisk } from '../../layout.js';
+import { findLabel, setTagOf } from '../stream/label.js';
+import { decodeHeader, fingerprintOf, type Header, HEADER_SIZE, NO_ID } from './header.js';
+import {
+  BANNER_START,
+  indexName,
+  pieceName,
+  type Place,
+  placeOf,
+  README_NAME,
+  RESTORER_NAME,
+  SPARE_README_NAME,
+} from './names.js';
+
+/** What is known of a disk before its body is read. Without a header, the rest is inferred. */
+export interface Sighting {
+  header?: Header;
+  pieceOffset?: number;
+  pieceLength: number;
+  /** Where the piece starts in an image that has no file system left. */
+  imageOffset?: number;
+  /** Of a disk that backrite formatted; it tells sets apart. */
+  serial?: number;
+}
+
+export const sightingOf = (identity: DiskIdentity): Sighting => identity.details as Sighting;
+
+export function identityFrom(header: Header): DiskIdentity {
+  const { number, parity, last, setId, parityDisks, pieceOffset, pieceLength } = header;
+  return {
+    layout: 'set',
+    number,
+    parity,
+    last,
+    setId,
+    setName: header.name,
+    parentId: header.parentId === NO_ID ? undefined : header.parentId,
+    dataDisks: header.dataDisks || undefined,
+    parityDisks,
+    fingerprint: fingerprintOf(header),
+    follows: header.follows === NO_ID ? undefined : header.follows,
+    details: { header, pieceOffset, pieceLength } satisfies Sighting,
+  };
+}
+
+/** A root file as each copy of the FAT has it. */
+export function versionsOf({ volume, looseFiles }: RawDisk, name: string): Buffer[] {
+  const loose = looseFiles?.find((file) => file.name.toUpperCase() === name);
+  if (loose) return [loose.read()];
+  const entry = volume?.find(name);
+  if (!volume || !entry || isFolder(entry)) return [];
+  const copies = volume.table.copiesAgree() ? [0] : [...volume.table.copies.keys()];
+  return copies.flatMap((copy) => volume.readByCopy(entry, copy) ?? []);
+}
+
+function headerInIndex(disk: RawDisk, place: Place): Header | undefined {
+  const copies = versionsOf(disk, indexName(place)).flatMap((index) => [index, index.subarray(-HEADER_SIZE)]);
+  return copies.map(decodeHeader).find((header) => header?.number === place.number && header.parity === place.parity);
+}
+
+/** A header counts only in the sector that it names, which rules out those of images stored on the disk. */
+export function scanForHeader(image: Buffer): Header | undefined {
+  for (let sector = 0; (sector + 1) * SECTOR <= image.length; sector++) {
+    const header = image[sector * SECTOR] === 0x42 ? decodeHeader(image.subarray(sector * SECTOR)) : undefined;
+    if (header && (header.headerSector === sector || header.copySector === sector)) return header;
+  }
+  return undefined;
+}
+
+function placesOn(volume?: Volume): Place[] {
+  return (volume?.list() ?? []).flatMap((entry) => (isFolder(entry) ? [] : (placeOf(entry.shortName) ?? [])));
+}
+
+export function identifyByIndex(disk: RawDisk): DiskIdentity | undefined {
+  for (const place of placesOn(disk.volume)) {
+    const header = headerInIndex(disk, place);
+    if (header) return identityFrom(header);
+  }
+  return undefined;
+}
+
+function brandedSerial(image: Buffer): number | undefined {
+  return image.subarray(0, SECTOR).includes(BANNER_START) ? serialOf(image) : undefined;
+}
+
+function identifyByPiece(disk: RawDisk, place: Place): DiskIdentity | undefined {
+  const [piece] = versionsOf(disk, pieceName(place));
+  const serial = brandedSerial(disk.image);
+  // PARITY.001 is a name that anybody's file might have.
+  if (!piece || (place.parity && serial === undefined && !disk.volume?.find(indexName(place)))) return undefined;
+  return { layout: 'set', ...place, details: { pieceLength: piece.length, serial } satisfies Sighting };
+}
+
+export function identifyDisk(disk: RawDisk): DiskIdentity | undefined {
+  const byIndex = identifyByIndex(disk);
+  if (byIndex) return byIndex;
+  const places = placesOn(disk.volume);
+  // A sound disk without our files is an ordinary one, even if a deleted set still lies in its free space.
+  if (disk.volume && places.length === 0 && !findInconsistency(disk.volume)) return undefined;
+  const header = scanForHeader(disk.image);
+  const isStale = header && places.length > 0 && !places.some((place) => place.number === header.number);
+  if (header && !isStale) return identityFrom(header);
+  return places.map((place) => identifyByPiece(disk, place)).find(Boolean);
+}
+
+/** With header and file system both gone, a member's label still says where in the stream the disk lies. */
+export function adoptDisk({ image }: RawDisk, others: DiskIdentity[]): DiskIdentity | undefined {
+  const setId = others.find((other) => other.setId)?.setId;
+  const found = findLabel(image, 0, setId === undefined ? undefined : setTagOf(setId));
+  if (!found) return undefined;
+  const { offset } = found.label;
+  const headers = others.flatMap((other) => (other.parity ? [] : (sightingOf(other).header ?? [])));
+  headers.sort((one, other) => one.number - other.number);
+  const before = headers.findLast((header) => header.pieceOffset <= offset);
+  const after = headers.find((header) => header.pieceOffset > offset);
+
+  const start = before ? before.pieceOffset + before.pieceLength : 0;
+  const followsBefore = start <= offset && offset - start <= found.at;
+  const precedesAfter = after !== undefined && after.pieceOffset - offset <= image.length - found.at;
+  if (start > offset || !(followsBefore || precedesAfter)) return undefined;
+  const pieceOffset = followsBefore ? start : offset;
+  const imageOffset = found.at - (offset - pieceOffset);
+  const pieceLength = precedesAfter ? after.pieceOffset - pieceOffset : image.length - imageOffset;
+  const number = followsBefore ? (before?.number ?? 0) + 1 : after!.number - 1;
+  return {
+    layout: 'set',
+    number,
+    parity: false,
+    details: { pieceOffset, pieceLength, imageOffset } satisfies Sighting,
+  };
+}
+
+export function identifyLooseDisks(files: LooseFile[]): { identity: DiskIdentity; files: LooseFile[] }[] {
+  return files.flatMap((file) => {
+    const place = placeOf(file.name.toUpperCase());
+    if (!place || file.name.toUpperCase() !== indexName(place)) return [];
+    const names = [indexName(place), pieceName(place), RESTORER_NAME, README_NAME, SPARE_README_NAME];
+    const own = files.filter((other) => names.includes(other.name.toUpperCase()));
+    const header = headerInIndex({ image: Buffer.alloc(0), looseFiles: own }, place);
+    return header ? [{ identity: identityFrom(header), files: own }] : [];
+  });
+}
+
+/** The files that a set put on a volume. A README.TXT is among them only if the header vouches for it. */
+export function ownEntries(volume: Volume): DirectoryEntry[] {
+  const identity = identifyByIndex({ image: volume.image, volume });
+  const header = identity && sightingOf(identity).header;
+  const readme = volume.find(SPARE_README_NAME) ?? volume.find(README_NAME);
+  const hasExtras = header ? header.restorerLength > 0 : placesOn(volume).some((place) => place.number === 1);
+  return volume.list().filter((entry) => {
+    if (entry.shortName === RESTORER_NAME) return hasExtras;
+    if (entry.shortName === readme?.shortName) return hasExtras && entry.size === header?.readmeLength;
+    return !isFolder(entry) && placeOf(entry.shortName) !== undefined;
+  });
+}

@@ -1,0 +1,44 @@
+// How a disk of a set is labelled, and what its files are called.
+import { diskName, threeDigits } from '../../../common/words.js';
+import type { Branding } from '../../../fat/boot-sector.js';
+import { labelStem } from '../../../fat/dos-names.js';
+import type { Header } from './header.js';
+
+export const RESTORER_NAME = 'BRESTORE.COM';
+export const README_NAME = 'README.TXT';
+/** For a disk that has a README.TXT of its own. */
+export const SPARE_README_NAME = 'BRESTORE.TXT';
+
+const PARITY_SERIAL_STEP = 1000;
+
+export interface Place {
+  number: number;
+  parity: boolean;
+}
+
+export const pieceName = (place: Place): string =>
+  `${place.parity ? 'PARITY' : 'BACKRITE'}.${threeDigits(place.number)}`;
+export const indexName = (place: Place): string =>
+  `${place.parity ? 'PARINDEX' : 'BRINDEX'}.${threeDigits(place.number)}`;
+
+/** The disk that a piece or an index of this name would belong to. */
+export function placeOf(name: string): Place | undefined {
+  const match = /^(?:BACKRITE|BRINDEX|(PARITY|PARINDEX))\.(\d{3})$/.exec(name);
+  return match && Number(match[2]) > 0 ? { number: Number(match[2]), parity: match[1] !== undefined } : undefined;
+}
+
+export function serialFor(setId: string, place: Place): number {
+  return (Buffer.from(setId, 'hex').readUInt32LE(4) + place.number + (place.parity ? PARITY_SERIAL_STEP : 0)) >>> 0;
+}
+
+export const BANNER_START = 'backrite set ';
+
+export function brandingOf(set: Pick<Header, 'setId' | 'name' | 'stamp'>, place: Place): Branding {
+  const stem = place.parity ? `${labelStem(set.name, 6)}-P` : `${labelStem(set.name, 7)}-`;
+  return {
+    label: stem + threeDigits(place.number),
+    serial: serialFor(set.setId, place),
+    banner: `${BANNER_START}"${set.name}", ${diskName(place)}`,
+    stamp: set.stamp,
+  };
+}

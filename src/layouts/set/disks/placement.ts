@@ -1,0 +1,84 @@
+// Puts a piece and its index on a volume. `repair` rebuilds old disks with this, so its choices are part of the format.
+import { Attribute } from '../../../fat/attributes.js';
+import type { DirectoryEntry } from '../../../fat/directory.js';
+import { clusterOffset, type Geometry, roundUp, SECTOR } from '../../../fat/geometry.js';
+import type { Volume } from '../../../fat/volume.js';
+import { type Extent, type Header, MAX_EXTENTS, PARITY_CHUNK } from './header.js';
+import { encodeIndex, indexBytes, joinBody, paddedLength } from './index-file.js';
+import { indexName, pieceName, README_NAME, RESTORER_NAME, SPARE_README_NAME } from './names.js';
+
+/** The index reaches this far at most to keep the body off the first cylinder, where floppies die first. */
+const MOST_SPENT_ON_FIRST_CYLINDER = 8192;
+
+type IndexShape = Pick<Header, 'keyBlockLength' | 'chunkSize'>;
+
+function leastIndexLength(geometry: Geometry, set: IndexShape, bodyLength: number): number {
+  const { clusterSize } = geometry;
+  const restOfCylinder = geometry.sectorsPerTrack * geometry.heads * SECTOR - geometry.dataOffset;
+  const front = roundUp(Math.min(Math.max(restOfCylinder, 1), MOST_SPENT_ON_FIRST_CYLINDER), clusterSize);
+  return Math.max(front + clusterSize, roundUp(indexBytes(set, bodyLength), clusterSize));
+}
+
+/** How many chunks of parity an empty disk holds. */
+export function shardChunksFor(geometry: Geometry, set: IndexShape): number {
+  return Math.floor((geometry.capacity - leastIndexLength(geometry, set, geometry.capacity)) / PARITY_CHUNK);
+}
+
+/** The longest piece that fits beside the index and the extra files; 0 or less if none does. */
+export function roomForPiece(volume: Volume, set: IndexShape, extraLengths: number[]): number {
+  const { geometry, freeBytes } = volume;
+  const freeEntries = volume.freeRootRuns().reduce((sum, run) => sum + run, 0);
+  if (geometry.sectorSize !== SECTOR || freeEntries < 2 + extraLengths.length) return 0;
+  return freeBytes - paddedLength(extraLengths, geometry.clusterSize) - leastIndexLength(geometry, set, freeBytes);
+}
+
+function sectorsOf(volume: Volume, file: DirectoryEntry): number[] {
+  const { geometry } = volume;
+  const sectors: number[] = [];
+  for (const cluster of volume.clustersOf(file) ?? []) {
+    const first = clusterOffset(geometry, cluster) / SECTOR;
+    for (let at = 0; at < geometry.sectorsPerCluster; at++) sectors.push(first + at);
+  }
+  return sectors.slice(0, Math.ceil(file.size / SECTOR));
+}
+
+function extentsOf(sectors: number[]): Extent[] {
+  const extents: Extent[] = [];
+  for (const sector of sectors) {
+    const extent = extents.at(-1);
+    if (extent && extent[0] + extent[1] === sector) extent[1]++;
+    else extents.push([sector, 1]);
+  }
+  return extents.length <= MAX_EXTENTS ? extents : [];
+}
+
+/** `files` are the piece, then the restorer and its instructions if the disk has them. Returns the header as written. */
+export function placeOn(volume: Volume, header: Header, keyBlock: Buffer, files: Buffer[]): Header {
+  const { geometry } = volume;
+  const { clusterSize } = geometry;
+  const body = joinBody(files);
+  const lengths = files.map((file) => file.length);
+  const indexLength =
+    header.last || header.parity
+      ? leastIndexLength(geometry, header, body.length)
+      : volume.freeBytes - paddedLength(lengths, clusterSize);
+  const add = (shortName: string, data: Buffer): DirectoryEntry =>
+    volume.addFile({ shortName, attributes: Attribute.Archive, stamp: header.stamp }, data);
+  const isReadmeTaken = volume.list().some((entry) => entry.shortName === README_NAME);
+  const names = [pieceName(header), RESTORER_NAME, isReadmeTaken ? SPARE_README_NAME : README_NAME];
+
+  const index = add(indexName(header), Buffer.alloc(indexLength - clusterSize));
+  const bodySectors = files.flatMap((file, at) => sectorsOf(volume, add(names[at], file)));
+  volume.prependCluster(index);
+
+  const indexSectors = sectorsOf(volume, index);
+  const placed: Header = {
+    ...header,
+    indexLength,
+    headerSector: indexSectors[0],
+    copySector: indexSectors.at(-1)!,
+    extents: extentsOf(bodySectors),
+  };
+  volume.overwrite(index, 0, encodeIndex(placed, keyBlock, body));
+  return placed;
+}

@@ -1,0 +1,154 @@
+// Gets the best body that one or more reads of a disk can give.
+import { crc32 } from 'node:zlib';
+import { SECTOR, standardGeometry } from '../../../fat/geometry.js';
+import type { LoadedDisk } from '../../layout.js';
+import { decodeHeader, type Header, HEADER_SIZE, shortHash } from './header.js';
+import { sightingOf, versionsOf } from './identify.js';
+import { checksumIn, chunksOf, fileLengths, joinBody, soundKeyBlock, splitBody } from './index-file.js';
+import { indexName, pieceName, README_NAME, RESTORER_NAME, SPARE_README_NAME } from './names.js';
+
+/** Eight sectors from either of two reads. */
+const MOST_COMBINATIONS = 256;
+
+export interface DiskContent {
+  /** Missing if both copies are destroyed. Nothing vouches for the body then, except the members' own checks. */
+  header?: Header;
+  body: Buffer;
+  piece: Buffer;
+  /** The body has the hash that the header gives. */
+  sound: boolean;
+  /** Chunks of the body that no checksum bears out. */
+  badChunks: number[];
+  keyBlock?: Buffer;
+}
+
+/** A stretch of an image, with zeros for what was cut off. */
+function stretch(image: Buffer, offset: number, length: number): Buffer {
+  return Buffer.concat([image.subarray(offset, offset + length)], length);
+}
+
+/** The piece and the files beside it, once for each copy of the FAT. */
+function filesByTable(read: LoadedDisk): Buffer[][] {
+  const spareReadme = versionsOf(read, SPARE_README_NAME);
+  const readme = spareReadme.length > 0 ? spareReadme : versionsOf(read, README_NAME);
+  const restorer = read.identity.number === 1 && !read.identity.parity ? versionsOf(read, RESTORER_NAME) : [];
+  const extras = restorer.length > 0 ? [restorer, readme] : [];
+  return versionsOf(read, pieceName(read.identity)).map((piece, copy) => [
+    piece,
+    ...extras.map((versions) => versions[copy] ?? versions[0] ?? Buffer.alloc(0)),
+  ]);
+}
+
+export function bodiesByTable(read: LoadedDisk, header: Header): Buffer[] {
+  const fitted = (file: Buffer | undefined, length: number): Buffer =>
+    file?.length === length ? file : stretch(file ?? Buffer.alloc(0), 0, length);
+  return filesByTable(read).map((files) =>
+    joinBody(fileLengths(header).map((length, at) => fitted(files[at], length))),
+  );
+}
+
+function bodyByExtents({ image }: LoadedDisk, header: Header): Buffer[] {
+  const length = fileLengths(header).reduce((sum, bytes) => sum + Math.ceil(bytes / SECTOR), 0) * SECTOR;
+  if (header.extents.length === 0 || image.length === 0) return [];
+  const parts = header.extents.map(([first, count]) => image.subarray(first * SECTOR, (first + count) * SECTOR));
+  return [joinBody(splitBody(Buffer.concat(parts, length), header))];
+}
+
+/** Whether a read is the disk as it was written, and not its files copied to another. */
+export function liesAsWritten({ image }: LoadedDisk, header: Header): boolean {
+  return [header.headerSector, header.copySector].some((sector) => {
+    const found = decodeHeader(image.subarray(sector * SECTOR));
+    return found?.headerSector === header.headerSector && found.bodyHash === header.bodyHash;
+  });
+}
+
+function indexesOf(read: LoadedDisk, header: Header): Buffer[] {
+  const { image, volume } = read;
+  const firstCluster = (standardGeometry(header.diskKib) ?? volume?.geometry)?.clusterSize ?? SECTOR;
+  const end = (header.copySector + 1) * SECTOR;
+  const rest = Math.min(end, Math.max(0, header.indexLength - firstCluster));
+  const byPosition = [stretch(image, header.headerSector * SECTOR, firstCluster), stretch(image, end - rest, rest)];
+  return [...versionsOf(read, indexName(header)), Buffer.concat(byPosition)];
+}
+
+/** Every way to take each sector of a chunk from one of its versions. */
+function* mixtures(versions: Buffer[]): Generator<Buffer> {
+  const choices = chunksOf(versions[0], SECTOR).map((_, at) => {
+    const sectors = versions.map((version) => version.subarray(at * SECTOR, (at + 1) * SECTOR));
+    return sectors.filter((sector, index) => sectors.findIndex((other) => other.equals(sector)) === index);
+  });
+  const total = choices.reduce((product, sectors) => product * sectors.length, 1);
+  for (let mixture = 0; total > 1 && total <= MOST_COMBINATIONS && mixture < total; mixture++) {
+    let rest = mixture;
+    yield Buffer.concat(
+      choices.map((sectors) => {
+        const sector = sectors[rest % sectors.length];
+        rest = Math.floor(rest / sectors.length);
+        return sector;
+      }),
+    );
+  }
+}
+
+function mergeByChunk(bodies: Buffer[], indexes: Buffer[], header: Header): { body: Buffer; badChunks: number[] } {
+  const isRight = (chunk: Buffer, at: number): boolean => {
+    const checksum = crc32(chunk);
+    return indexes.some((index) => checksumIn(index, header, at) === checksum);
+  };
+  // A chunk that is wrong everywhere comes from the best version: most of its sectors are still likely to be right.
+  const ranked = bodies
+    .map((body) => chunksOf(body, header.chunkSize))
+    .map((chunks) => ({ chunks, right: chunks.map(isRight) }))
+    .sort((one, other) => other.right.filter(Boolean).length - one.right.filter(Boolean).length);
+  const badChunks: number[] = [];
+  const merged = ranked[0].chunks.map((fallback, at) => {
+    const whole = ranked.find(({ right }) => right[at]);
+    if (whole) return whole.chunks[at];
+    for (const mixture of mixtures(ranked.map(({ chunks }) => chunks[at]))) if (isRight(mixture, at)) return mixture;
+    badChunks.push(at);
+    return fallback;
+  });
+  return { body: Buffer.concat(merged), badChunks };
+}
+
+export function contentOf(header: Header, body: Buffer, badChunks: number[], keyBlock?: Buffer): DiskContent {
+  const sound = shortHash(body) === header.bodyHash;
+  const piece = body.subarray(0, header.pieceLength);
+  if (sound) return { header, body, piece, sound, badChunks: [], keyBlock };
+  // If no checksum points at the damage, it can be anywhere.
+  const suspects = badChunks.length > 0 ? badChunks : [...chunksOf(body, header.chunkSize).keys()];
+  return { header, body, piece, sound, badChunks: suspects, keyBlock };
+}
+
+function readWithoutHeader(reads: LoadedDisk[]): DiskContent | undefined {
+  for (const read of reads) {
+    const { imageOffset, pieceLength } = sightingOf(read.identity);
+    const files = imageOffset === undefined ? filesByTable(read)[0] : [stretch(read.image, imageOffset, pieceLength)];
+    if (files) return { body: joinBody(files), piece: files[0], sound: false, badChunks: [] };
+  }
+  return undefined;
+}
+
+export function readDisk(reads: LoadedDisk[]): DiskContent | undefined {
+  const header = reads.map((read) => sightingOf(read.identity).header).find(Boolean);
+  if (!header) return readWithoutHeader(reads);
+
+  const indexes = (): Buffer[] => reads.flatMap((read) => indexesOf(read, header));
+  const keyBlock = header.encrypted
+    ? indexes()
+        .map((index) => soundKeyBlock(index.subarray(HEADER_SIZE), header))
+        .find(Boolean)
+    : Buffer.alloc(0);
+  const [usual] = bodiesByTable(reads[0], header);
+  const first = usual && contentOf(header, usual, [], keyBlock);
+  if (first?.sound) return first;
+
+  const bodies = reads.flatMap((read) => {
+    const [byTable, byExtents] = [bodiesByTable(read, header), bodyByExtents(read, header)];
+    return liesAsWritten(read, header) ? [...byExtents, ...byTable] : [...byTable, ...byExtents];
+  });
+  if (bodies.length === 0) bodies.push(joinBody(fileLengths(header).map((length) => Buffer.alloc(length))));
+  const whole = bodies.find((body) => shortHash(body) === header.bodyHash);
+  const { body, badChunks } = whole ? { body: whole, badChunks: [] } : mergeByChunk(bodies, indexes(), header);
+  return contentOf(header, body, badChunks, keyBlock);
+}

@@ -1,0 +1,115 @@
+// The disks of a set by number, mended from parity where they need it.
+import { diskName } from '../../../common/words.js';
+import type { DiskIdentity, LoadedDisk, ReadOptions, Shelf } from '../../layout.js';
+import { type Corrections, correctedShard, findCorrections } from '../parity/mender.js';
+import { decodeHeader, type Header, PARITY_CHUNK } from './header.js';
+import { identityFrom, sightingOf } from './identify.js';
+import { fileLengths, paddedLength } from './index-file.js';
+import { type Place, serialFor } from './names.js';
+import { contentOf, type DiskContent, readDisk } from './reader.js';
+
+/** A member or an age chunk may begin on the disk before the one being read. */
+const DISKS_KEPT = 3;
+
+export class DiskStore {
+  /** Whether a disk that was needed turned out missing or damaged, mended or not. */
+  sawDamage = false;
+  /** From the first disk read that has it whole. */
+  keyBlock?: Buffer;
+  private readonly recent = new Map<number, DiskContent | undefined>();
+  private readonly recovered = new Map<number, DiskIdentity>();
+  private corrections?: Corrections;
+
+  constructor(
+    readonly shelf: Shelf,
+    private readonly options: Pick<ReadOptions, 'notes' | 'breathe'>,
+  ) {}
+
+  /** Of the disks seen so far, and of those that parity has brought back. */
+  get identities(): DiskIdentity[] {
+    return [...this.shelf.identities.filter((identity) => !this.isForeign(identity)), ...this.recovered.values()];
+  }
+
+  /** Changes whenever `identities` does. */
+  get revision(): number {
+    return this.shelf.identities.length + this.recovered.size;
+  }
+
+  get headers(): Header[] {
+    return this.identities.flatMap((identity) => sightingOf(identity).header ?? []);
+  }
+
+  /** Any header, for what all have in common. */
+  get set(): Header | undefined {
+    const identity = this.shelf.identities.find((candidate) => sightingOf(candidate).header);
+    return identity && sightingOf(identity).header;
+  }
+
+  /** A header that says how the set ends: the last data disk's or a parity disk's. */
+  get closing(): Header | undefined {
+    return this.headers.find((header) => header.dataDisks > 0);
+  }
+
+  async reads(place: Place): Promise<LoadedDisk[]> {
+    await this.options.breathe();
+    const reads = await this.shelf.read(place.number, place.parity);
+    return reads.filter((read) => {
+      if (!this.isForeign(read.identity)) return true;
+      this.options.notes.warn(`${read.location} is left out: by its serial number it belongs to another set.`);
+      return false;
+    });
+  }
+
+  contentOf(reads: LoadedDisk[]): DiskContent | undefined {
+    const content = readDisk(reads);
+    this.keyBlock ??= content?.keyBlock;
+    return content;
+  }
+
+  /** A data disk at its best; nothing if it is missing and parity cannot bring it back. */
+  async get(number: number): Promise<DiskContent | undefined> {
+    if (this.recent.has(number)) return this.recent.get(number);
+    let content = this.contentOf(await this.reads({ number, parity: false }));
+    if (!content?.sound) {
+      this.sawDamage = true;
+      content = (await this.mend(number, content)) ?? content;
+    }
+    this.recent.set(number, content);
+    if (this.recent.size > DISKS_KEPT) this.recent.delete(this.recent.keys().next().value!);
+    return content;
+  }
+
+  private isForeign(identity: DiskIdentity): boolean {
+    const { serial } = sightingOf(identity);
+    const setId = serial === undefined ? undefined : this.set?.setId;
+    return setId !== undefined && serial !== serialFor(setId, identity);
+  }
+
+  private async countDataDisks(set: Header): Promise<number> {
+    for (let number = 1; !this.closing && number <= set.parityDisks; number++) {
+      await this.reads({ number, parity: true });
+    }
+    // If every header that knows is gone, a wrong guess only makes the mended disks fail their hashes.
+    return this.closing?.dataDisks ?? Math.max(...this.identities.map(({ parity, number }) => (parity ? 0 : number)));
+  }
+
+  private async mend(number: number, damaged: DiskContent | undefined): Promise<DiskContent | undefined> {
+    const { set, shelf } = this;
+    if (!set?.parityDisks || !(shelf.handFed || shelf.identities.some((identity) => identity.parity))) return undefined;
+    const read = async (place: Place): Promise<DiskContent | undefined> => this.contentOf(await this.reads(place));
+    this.corrections ??= await findCorrections(set, await this.countDataDisks(set), read, this.options.breathe);
+    const errors = this.corrections.get(number);
+    if (!errors) return undefined;
+
+    const shard = correctedShard(set, damaged, errors);
+    const header = damaged?.header ?? decodeHeader(shard);
+    if (header?.setId !== set.setId || header.number !== number) return undefined;
+    const body = shard.subarray(PARITY_CHUNK, PARITY_CHUNK + paddedLength(fileLengths(header)));
+    const content = contentOf(header, body, [], damaged?.keyBlock);
+    if (!damaged?.header) this.recovered.set(number, identityFrom(header));
+    const outcome = content.sound ? (damaged ? 'mended' : 'rebuilt') : 'partly mended';
+    const state = damaged ? 'damaged' : 'missing';
+    this.options.notes.warn(`Parity ${outcome} ${diskName(header)}, which is ${state}.`);
+    return content;
+  }
+}

@@ -1,0 +1,65 @@
+import type { Entry } from '../../common/entry.js';
+import type { FileSink, Sink } from '../../common/sink.js';
+import { describeGap } from '../gaps.js';
+import type { ReadOptions } from '../layout.js';
+import { lastAtOrBefore } from './search.js';
+import type { SetReader } from './reader.js';
+import { scan } from './scan.js';
+import { checkedAgainst } from './stream/content-hash.js';
+import type { TarMap } from './stream/tar-map.js';
+
+/**
+ * Reads the tar itself, so that the catalog is needed only to skip ahead and to name what was lost. Disks that have
+ * their hashes vouch for every byte; once one does not, or if `thorough`, files are checked against the catalog too.
+ */
+export async function extractSet(
+  reader: SetReader,
+  sink: Sink,
+  { paths, thorough, breathe }: { paths?: ReadonlySet<string>; thorough?: boolean } & Pick<ReadOptions, 'breathe'>,
+): Promise<void> {
+  const { store } = reader;
+  let map: TarMap | undefined = paths ? await reader.tarMap() : undefined;
+  let hashes: Map<string, string | undefined> | undefined;
+  const opened = new Set<string>();
+  /** Why members were lost, by the tar offset at which they began. */
+  const losses: { tarOffset: number; reason: string }[] = [];
+  let reached = 0;
+
+  const open = (entry: Entry): FileSink | undefined => {
+    if (opened.has(entry.path) || (paths && !paths.has(entry.path))) return undefined;
+    opened.add(entry.path);
+    const [file, hash] = [sink.open(entry), hashes?.get(entry.path)];
+    return file && hash ? checkedAgainst(hash, file) : file;
+  };
+  const gaps = await scan(
+    reader,
+    {
+      open,
+      fileAt: (tarOffset) => map?.fileAt(tarOffset),
+      miss: ({ reason }) => void losses.push({ tarOffset: reached, reason }),
+      async enter(member) {
+        await breathe();
+        reached = member.tarOffset + member.data.length;
+        if (hashes || !(thorough || store.sawDamage || losses.length > 0)) return;
+        // Asking a person for the last disk can wait until the end.
+        if (!store.shelf.handFed) map ??= await reader.tarMap();
+        hashes = new Map(map?.placed.map(({ entry }) => [entry.path, entry.hash]));
+      },
+    },
+    paths && map?.stretchesOf(paths),
+  );
+  if (gaps.length === 0 && !paths && !thorough) return;
+
+  map ??= await reader.tarMap();
+  if (!map && !paths) for (const gap of gaps) sink.lose(null, describeGap(gap));
+  for (const { entry, headerOffset } of map?.placed ?? []) {
+    if (opened.has(entry.path) || (paths && !paths.has(entry.path))) continue;
+    // The catalog has all there is to a folder, a symlink or an empty file.
+    if (entry.size === 0) sink.open(entry)?.finish();
+    else
+      sink.lose(
+        entry.path,
+        lastAtOrBefore(losses, headerOffset, (loss) => loss.tarOffset)?.reason ?? 'it is not in the tar',
+      );
+  }
+}

@@ -1,0 +1,45 @@
+import { Volume } from '../../fat/volume.js';
+import type { Archive, Description, DiskIdentity, ReadOptions, Shelf, WritableLayout } from '../layout.js';
+import { FORMAT_VERSION, type Header } from './disks/header.js';
+import { adoptDisk, identifyByIndex, identifyDisk, identifyLooseDisks, ownEntries } from './disks/identify.js';
+import { extractSet } from './extract.js';
+import { examineSet } from './health.js';
+import { listSet } from './list.js';
+import { SetReader } from './reader.js';
+import { rebuildSet } from './rebuild.js';
+import { writeSet } from './write.js';
+
+function describe(set: Header | undefined): Description {
+  if (!set) return { checksummed: true };
+  const { created, compression, encrypted } = set;
+  const totals = encrypted ? undefined : { files: set.fileCount, bytes: set.totalBytes };
+  return { created, compression, encrypted, totals, formatVersion: FORMAT_VERSION, checksummed: true };
+}
+
+function open(shelf: Shelf, options: ReadOptions): Archive {
+  const reader = new SetReader(shelf, options);
+  return {
+    describe: () => Promise.resolve(describe(reader.store.set)),
+    list: ({ dosPaths = false } = {}) => listSet(reader, dosPaths),
+    extract: (sink, choice) => extractSet(reader, sink, { ...choice, breathe: options.breathe }),
+    examine: () => examineSet(reader),
+    rebuild: () => rebuildSet(reader),
+  };
+}
+
+function glance(start: Buffer): DiskIdentity | undefined {
+  return identifyByIndex({ image: start, volume: Volume.open(start) });
+}
+
+/** backrite's own layout, which docs/format.md describes. */
+export const setLayout: WritableLayout = {
+  name: 'set',
+  refuses: {},
+  identify: identifyDisk,
+  glance,
+  identifyLoose: identifyLooseDisks,
+  adopt: adoptDisk,
+  ownEntries,
+  write: writeSet,
+  open,
+};

@@ -1,0 +1,69 @@
+import { nameOf, parentOf } from '../../common/paths.js';
+import { span } from '../../common/words.js';
+import { decodeOem, DEFAULT_CODEPAGE, isKnownCodepage, type OemText } from '../../fat/codepage.js';
+import { shortName } from '../../fat/dos-names.js';
+import { isTooDeep, joinDos } from '../../fat/dos-paths.js';
+import type { ListedEntry, Listing } from '../layout.js';
+import type { SetReader } from './reader.js';
+import { scan } from './scan.js';
+import type { TarMap } from './stream/tar-map.js';
+import { isForDos } from './write.js';
+
+function codepageOf(reader: SetReader): number {
+  const codepage = reader.store.set?.codepage ?? DEFAULT_CODEPAGE;
+  return isKnownCodepage(codepage) ? codepage : DEFAULT_CODEPAGE;
+}
+
+function addDosPaths(entries: ListedEntry[], codepage: number): void {
+  const folders = new Map<string, OemText>();
+  for (const entry of entries) {
+    if (entry.type === 'symlink') continue;
+    const name = shortName(nameOf(entry.path), entry.dosTail ?? 0, codepage);
+    const path = joinDos(folders.get(parentOf(entry.path)) ?? '', name);
+    if (entry.type === 'folder') folders.set(entry.path, path);
+    if (!isTooDeep(entry.type, path)) entry.dosPath = decodeOem(path, codepage);
+  }
+}
+
+async function listFromCatalog(reader: SetReader, map: TarMap, dosPaths: boolean): Promise<Listing> {
+  const { stream } = await reader.open();
+  const { set } = reader.store;
+  let stored = 0;
+  const entries = map.catalog.entries.map((entry): ListedEntry => {
+    if (entry.inherited) return { ...entry, disks: [] };
+    const { from, until } = map.stretchOf(map.placed[stored++]);
+    return { ...entry, disks: span(...stream.disksFor(from.offset, until - from.offset)) };
+  });
+  if (dosPaths && (!set || isForDos(set))) addDosPaths(entries, codepageOf(reader));
+  return { entries, gaps: [], deleted: map.catalog.deleted };
+}
+
+async function listFromTar(reader: SetReader): Promise<Listing> {
+  const { stream } = await reader.open();
+  const codepage = codepageOf(reader);
+  const entries = new Map<string, ListedEntry>();
+  let [first, last] = [1, 1];
+  const gaps = await scan(reader, {
+    enter: (member) => void ([first, last] = stream.disksFor(member.offset, member.length)),
+    miss: (hole) => void (last = Math.max(last, hole.missingDisk ?? 0)),
+    open(entry, header) {
+      const dosPath = decodeOem(header?.dosPath() ?? '', codepage) || undefined;
+      const listed: ListedEntry = { ...entry, dosPath, disks: span(first, last) };
+      entries.set(entry.path, listed);
+      const reach = (): void => void (listed.disks = span(listed.disks[0], last));
+      return { write: reach, finish: () => {}, fail: reach };
+    },
+  });
+  return { entries: [...entries.values()], gaps };
+}
+
+/** From the catalog, or else from the tar headers on the disks that there are. */
+export async function listSet(reader: SetReader, dosPaths: boolean): Promise<Listing> {
+  let map = await reader.tarMap();
+  if (!map) {
+    const scanned = await listFromTar(reader);
+    map = await reader.tarMap();
+    if (!map) return scanned;
+  }
+  return listFromCatalog(reader, map, dosPaths);
+}

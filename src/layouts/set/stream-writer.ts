@@ -1,0 +1,59 @@
+// Compresses runs on all cores, and passes them on in order, encrypted if there is a key.
+import type { Cutter } from './disks/cutter.js';
+import type { LevelAdvice } from './level-advice.js';
+import { type AgeKey, AgeWriter, sealedOffset } from './stream/age.js';
+import { type Catalog, encodeCatalog } from './stream/catalog.js';
+import type { Codec, TarRun } from './stream/codec.js';
+
+export class StreamWriter {
+  private readonly compressing: { run: TarRun; member: Promise<Buffer> }[] = [];
+  private readonly members: Catalog['members'] = [];
+  private readonly age?: AgeWriter;
+  private offset = 0;
+
+  constructor(
+    private readonly cutter: Cutter,
+    private readonly codec: Codec,
+    private readonly options: { level: number; key?: AgeKey; advice?: LevelAdvice },
+  ) {
+    this.age = options.key && new AgeWriter(options.key);
+  }
+
+  /** Also asks for the first disk, so that one that will not do is refused before any work is done. */
+  async start(): Promise<void> {
+    await this.cutter.write(this.options.key?.keyBlock ?? Buffer.alloc(0));
+  }
+
+  async add(run: TarRun): Promise<void> {
+    const member = this.codec.encode(run, this.options.level);
+    // A failure surfaces when its turn comes, not as an unhandled rejection before.
+    member.catch(() => {});
+    if (this.compressing.push({ run, member }) >= this.codec.window) await this.writeOldest();
+  }
+
+  async finish(tarOffset: number, contents: Pick<Catalog, 'entries' | 'deleted'>): Promise<void> {
+    while (this.compressing.length > 0) await this.writeOldest();
+    const { members, offset } = this;
+    const catalog = encodeCatalog({ ...contents, members, pieceLengths: this.cutter.pieceLengths });
+    await this.write(await this.codec.encodeTail(catalog, { offset, tarOffset }));
+    if (this.age) await this.cutter.write(this.age.finish());
+    await this.cutter.finish(offset);
+  }
+
+  private async writeOldest(): Promise<void> {
+    const { run, member: compressed } = this.compressing.shift()!;
+    const member = await compressed;
+    const { offset, options } = this;
+    this.codec.seal?.(member, offset);
+    const anchor = { offset, tarOffset: run.tarOffset, firstEntry: run.firstEntry };
+    this.cutter.mark(anchor, options.key ? sealedOffset(options.key.keyBlock.length, offset) : offset);
+    this.members.push({ length: member.length, size: run.data.length });
+    options.advice?.observe(run, member.length);
+    await this.write(member);
+  }
+
+  private async write(bytes: Buffer): Promise<void> {
+    this.offset += bytes.length;
+    await this.cutter.write(this.age?.write(bytes) ?? bytes);
+  }
+}

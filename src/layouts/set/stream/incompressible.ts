@@ -1,0 +1,37 @@
+// Deflate is at its slowest on data that it cannot shrink, so such data is recognised first and stored.
+
+/** Prime, so that the samples do not fall in step with records of the data. */
+const SAMPLE_STRIDE = 7;
+/** A skew of this much leaves Huffman coding about a tenth of a percent to gain. */
+const MOST_SKEW = 0.012;
+/** Any value would do: in evenly spread data it marks one place in 256. */
+const LANDMARK = 0x9d;
+const MOST_REPEATS = 0.004;
+
+/** Pearson's chi-squared of the byte counts for each sample, less what chance alone gives. */
+function skew(data: Buffer, stride: number): number {
+  const counts = new Uint32Array(256);
+  for (let at = 0; at < data.length; at += stride) counts[data[at]]++;
+  const samples = Math.ceil(data.length / stride);
+  let squares = 0;
+  for (const count of counts) squares += count * count;
+  return (256 * squares) / samples ** 2 - 1 - 330 / samples;
+}
+
+/** Evenly spread bytes may still repeat. A repeat brings its landmarks along, with the same bytes after them. */
+function repeats(data: Buffer): boolean {
+  const seen = new Set<number>();
+  let again = 0;
+  for (let at = data.indexOf(LANDMARK); at >= 0 && at + 5 <= data.length; at = data.indexOf(LANDMARK, at + 1)) {
+    const context = data.readInt32LE(at + 1) >> 2;
+    if (seen.has(context)) again++;
+    else seen.add(context);
+  }
+  return again > seen.size * MOST_REPEATS;
+}
+
+export function isIncompressible(data: Buffer): boolean {
+  // A glance settles most data, which is far from even.
+  if (skew(data, (data.length >> 10) | 1) > 0.5) return false;
+  return skew(data, SAMPLE_STRIDE) < MOST_SKEW && !repeats(data);
+}

@@ -1,0 +1,112 @@
+import { crc32 } from 'node:zlib';
+import { type Entry, type Notes, totalSize } from '../../common/entry.js';
+import { count } from '../../common/words.js';
+import { attributesOf } from '../../fat/attributes.js';
+import { assignDosPaths, type DosPath } from '../../fat/dos-paths.js';
+import type { SetOptions, WriteJob, Written } from '../layout.js';
+import { codecFor } from './codecs.js';
+import { Cutter, type SetFields } from './disks/cutter.js';
+import { NO_ID, PARITY_CHUNK, PLAIN_CHUNK, UNPLACED } from './disks/header.js';
+import { LevelAdvice } from './level-advice.js';
+import { readmeFor } from './readme.js';
+import { StreamWriter } from './stream-writer.js';
+import { newKey } from './stream/age.js';
+import type { Catalog, CatalogEntry } from './stream/catalog.js';
+import { Packer } from './stream/packer.js';
+import { BLOCK, type DosRecord } from './stream/tar.js';
+
+export function isForDos(set: { compression: string; encrypted: boolean }): boolean {
+  return set.compression !== 'xz' && !set.encrypted;
+}
+
+function fieldsOf(job: WriteJob, keyBlock: Buffer): SetFields {
+  const { compression, parity, encryption, increment } = job.set;
+  // How many files there are is nobody's business without the key.
+  const counted = encryption ? [] : job.source.entries;
+  return {
+    ...UNPLACED,
+    setId: job.id.toString('hex'),
+    parentId: increment?.parentId ?? NO_ID,
+    name: job.name,
+    compression,
+    encrypted: encryption !== undefined,
+    parityDisks: parity,
+    chunkSize: parity > 0 ? PARITY_CHUNK : PLAIN_CHUNK,
+    entryCount: counted.length,
+    fileCount: counted.filter((entry) => entry.type !== 'folder').length,
+    totalBytes: totalSize(counted),
+    created: job.created,
+    stamp: job.stampOf(job.created),
+    codepage: job.codepage,
+    keyBlockLength: keyBlock.length,
+    keyBlockCrc: crc32(keyBlock),
+  };
+}
+
+function warnOfDosLimits(entries: Entry[], dosPaths: Map<string, DosPath>, notes: Notes): void {
+  const warn = (affected: Entry[], what: string): void => {
+    const more = affected.length > 1 ? ` and ${count(affected.length - 1, 'other')}` : '';
+    if (affected.length > 0) notes.warn(`A restore inside DOS will skip ${what}: ${affected[0].path}${more}.`);
+  };
+  const tooDeep = entries.filter((entry) => dosPaths.get(entry.path)?.tooDeep);
+  const symlinks = entries.filter((entry) => entry.type === 'symlink');
+  warn(tooDeep, `${count(tooDeep.length, 'path')} too deep for it`);
+  warn(symlinks, count(symlinks.length, 'symlink'));
+}
+
+/** An incremental set lists the whole tree. What it does not hold, or could not read, stands as it was before. */
+function contentsOf(stored: CatalogEntry[], increment: SetOptions['increment']): Pick<Catalog, 'entries' | 'deleted'> {
+  if (!increment) return { entries: stored, deleted: [] };
+  const storedByPath = new Map(stored.map((entry) => [entry.path, entry]));
+  const entries = increment.tree.flatMap(({ path, type }): CatalogEntry | CatalogEntry[] => {
+    const earlier = increment.earlier.get(path);
+    const inherited = earlier?.type === type ? { ...earlier, dosTail: earlier.dosTail ?? 0, inherited: true } : [];
+    return storedByPath.get(path) ?? inherited;
+  });
+  const present = new Set(entries.map((entry) => entry.path));
+  return { entries, deleted: [...increment.earlier.keys()].filter((path) => !present.has(path)) };
+}
+
+export async function writeSet(job: WriteJob): Promise<Written> {
+  const { source, set: options } = job;
+  const { compression, increment } = options;
+  const key = options.encryption && (await newKey(options.encryption));
+  const keyBlock = key?.keyBlock ?? Buffer.alloc(0);
+  const set = fieldsOf(job, keyBlock);
+  const restorer = isForDos(set) ? options.restorer : undefined;
+  const dosTree = isForDos(set) ? (increment?.tree ?? source.entries) : [];
+  const dosPaths = assignDosPaths(dosTree, job.codepage, (path) => increment?.earlier.get(path)?.dosTail);
+  if (restorer) warnOfDosLimits(source.entries, dosPaths, job.notes);
+
+  const codec = await codecFor(compression, set.setId);
+  const level = compression === 'none' ? 0 : options.level;
+  const advice = compression === 'gzip' ? new LevelAdvice(codec, level) : undefined;
+  const cutter = new Cutter(job.supply, set, keyBlock, restorer ? [restorer, readmeFor(set)] : []);
+  const writer = new StreamWriter(cutter, codec, { level, key, advice });
+  const memberSize = codec.memberSize(totalSize(source.entries) + 2 * BLOCK * source.entries.length);
+  const packer = new Packer(memberSize, (run) => job.breathe().then(() => writer.add(run)), job.breathe);
+  await writer.start();
+
+  const stored: CatalogEntry[] = [];
+  for (const scanned of source.entries) {
+    const file = scanned.type === 'file' ? source.open(scanned) : void source.announce(scanned);
+    if (scanned.type === 'file' && !file) continue;
+    const entry = file?.entry ?? scanned;
+    const dos = dosPaths.get(entry.path);
+    const record: DosRecord | undefined = dos && {
+      attributes: attributesOf(entry),
+      stamp: job.stampOf(entry.mtime),
+      path: dos.tooDeep ? '' : dos.path,
+    };
+    const hash = await packer.add(entry, record, file);
+    stored.push({ ...entry, dosTail: dos?.tail ?? 0, inherited: false, hash });
+  }
+  await packer.flush();
+  await writer.finish(packer.tarOffset, contentsOf(stored, increment));
+
+  return {
+    stored: stored.filter((entry) => entry.type !== 'file' || entry.hash),
+    shortenedNames: restorer ? stored.filter((entry) => entry.dosTail > 0).length : 0,
+    diskSavingLevel: await advice?.levelThatSavesADisk(cutter.pieceLengths),
+  };
+}
