@@ -1,7 +1,7 @@
 // Finds an image's geometry from what is on it. The boot sector is only one witness: it may be missing or wrong.
 import { hasBootSignature, statedGeometry } from './boot-sector.js';
 import { DEFAULT_CODEPAGE } from './codepage.js';
-import { decodeDirectory, type DirectoryEntry, isFolder, isLabel, isPlausible } from './directory.js';
+import { decodeDirectory, type DirectoryEntry, isDots, isFolder, isLabel, isPlausible } from './directory.js';
 import {
   clusterOffset,
   DIRECTORY_ENTRY,
@@ -28,11 +28,14 @@ interface Candidate {
   score: number;
   /** Whether that is reason enough to use the geometry without a boot sector's word. */
   convincing: boolean;
+  /** Whether every entry is borne out, and some show that the data area begins where the geometry says. */
+  proven: boolean;
 }
 
 const LEAST_SLACK = 16;
 const MOST_ENTRIES_WEIGHED = 512;
 const LARGEST_CLUSTER = 64 * 1024;
+const LARGEST_FILE = MAX_FAT12_CLUSTERS * LARGEST_CLUSTER;
 const MOST_FAT_SECTORS = 12;
 const USUAL_ROOT_ENTRIES = [16, 64, 112, 128, 192, 224, 240, 256, 512];
 const USUAL_CLUSTER_SECTORS = [1, 2, 4, 8];
@@ -58,23 +61,24 @@ function endsWhereItShould(entry: DirectoryEntry, chain: number[], image: Buffer
   return slack.length >= LEAST_SLACK && image[end - 1] !== 0 && slack.every((byte) => byte === 0);
 }
 
-function weighEntries(entries: DirectoryEntry[], image: Buffer, geometry: Geometry, table: Table): number {
-  let [borneOut, files, cleanEnds] = [0, 0, 0];
-  for (const entry of entries.filter((candidate) => !isLabel(candidate))) {
+/** How many entries the FAT and the data bear out, and how many signs there are of where the data area begins. */
+function tally(entries: DirectoryEntry[], image: Buffer, geometry: Geometry, table: Table): [number, number] {
+  let [folders, files, programs, cleanEnds] = [0, 0, 0, 0];
+  for (const entry of entries.filter((candidate) => !isLabel(candidate) && candidate.cluster >= FIRST_CLUSTER)) {
     const start = image.subarray(clusterOffset(geometry, entry.cluster)).subarray(0, DIRECTORY_ENTRY);
     if (isFolder(entry)) {
       const [dot] = start.length === DIRECTORY_ENTRY ? decodeDirectory(start, [0], DEFAULT_CODEPAGE) : [];
-      if (dot?.shortName === '.' && dot.cluster === entry.cluster) borneOut += 2;
+      if (dot?.shortName === '.' && dot.cluster === entry.cluster) folders++;
       continue;
     }
     const chain = chainThatFits(entry, geometry, table);
     if (!chain) continue;
     files++;
-    borneOut += entry.shortName.endsWith('.EXE') && start.toString('latin1', 0, 2) === 'MZ' ? 2 : 1;
+    if (entry.shortName.endsWith('.EXE') && start.toString('latin1', 0, 2) === 'MZ') programs++;
     if (endsWhereItShould(entry, chain, image, geometry)) cleanEnds++;
   }
   // One clean end among many files can be chance.
-  return entries.length + borneOut + (cleanEnds > files / 2 ? 2 : 0);
+  return [folders + files, folders + programs + (cleanEnds > files / 2 ? 1 : 0)];
 }
 
 function isUnused(table: Table, copy: number): boolean {
@@ -88,15 +92,21 @@ function weigh(image: Buffer, geometry: Geometry): Candidate {
   const table = new Table(image, geometry);
   const marked = table.copies.flatMap((_, copy) => (table.isMarked(copy) ? [copy] : []));
   const slots = rootSlots(geometry).filter((slot) => slot + DIRECTORY_ENTRY <= image.length);
-  const entries = decodeDirectory(image, slots.slice(0, MOST_ENTRIES_WEIGHED), DEFAULT_CODEPAGE);
-  const plausible = entries.filter(isPlausible);
-  const contents = weighEntries(plausible, image, geometry, table);
+  const decoded = decodeDirectory(image, slots.slice(0, MOST_ENTRIES_WEIGHED), DEFAULT_CODEPAGE);
+  // A root taken for larger than it is runs on into a folder, or into text that can pass for names.
+  const firstDots = decoded.findIndex(isDots);
+  const entries = (firstDots < 0 ? decoded : decoded.slice(0, firstDots)).filter(
+    (entry) => isPlausible(entry) && entry.cluster <= MAX_FAT12_CLUSTERS + 1 && entry.size < LARGEST_FILE,
+  );
+  const [borneOut, anchors] = tally(entries, image, geometry, table);
+  const contents = entries.length + borneOut + 2 * anchors;
 
   const hasItsMedia = marked.some((copy) => table.copies[copy][0] === geometry.media);
   const score = contents + 2 * marked.length + (hasItsMedia ? 2 : 0) + (image.length === geometry.imageSize ? 1 : 0);
-  const hasFiles = contents > plausible.length;
-  const isBlank = marked.length === geometry.fatCount && plausible.length === entries.length && isUnused(table, 0);
-  return { geometry, contents, score, convincing: marked.length > 0 && (hasFiles || isBlank) };
+  const isBlank = marked.length === geometry.fatCount && entries.length === decoded.length && isUnused(table, 0);
+  const isAllBorneOut = borneOut === entries.filter((entry) => !isLabel(entry) && entry.cluster !== 0).length;
+  const convincing = marked.length > 0 && (borneOut > 0 || isBlank);
+  return { geometry, contents, score, convincing, proven: anchors > 0 && isAllBorneOut };
 }
 
 /** Geometries of no standard size, with a second FAT wherever the first one's mark comes again. */
@@ -139,8 +149,13 @@ export function probe(image: Buffer): Probe | undefined {
   const standards = STANDARD_GEOMETRIES.filter((geometry) => image.length >= geometry.dataOffset);
   const standard = bestOf(standards.map((geometry) => weigh(image, geometry)).filter((one) => one.convincing));
   // The boot sector wins a tie, and needs no marked table: other systems than DOS leave the mark out.
-  if (isCredible && weigh(image, stated).score >= (standard?.score ?? 0)) {
-    return { geometry: stated, fault: hasBootSignature(image) ? undefined : 'its boot sector has no 55AA signature' };
+  const claimed = isCredible ? weigh(image, stated) : undefined;
+  if (
+    claimed &&
+    (claimed.score >= (standard?.score ?? 0) || (claimed.proven && claimed.geometry.imageSize === image.length))
+  ) {
+    const fault = hasBootSignature(image) ? undefined : 'its boot sector has no 55AA signature';
+    return { geometry: claimed.geometry, fault };
   }
   const geometry = withoutBootSector(image, standard)?.geometry;
   const fault = stated ? 'its boot sector contradicts the disk' : 'its boot sector does not describe the disk';

@@ -13,7 +13,6 @@ import {
   FOLDER_BYTES,
   type FolderRecord,
   HEADER_BYTES,
-  LOCATING_BYTES,
   LONG_FILE_BYTES,
   NO_NEXT_FOLDER,
 } from './records.js';
@@ -100,19 +99,18 @@ class ControlReader {
       const stated = this.bytesAt(at, 1)?.[0];
       if (stated === FILE_BYTES || stated === LONG_FILE_BYTES) length = stated;
       this.hasLongRecords ||= stated === LONG_FILE_BYTES;
-      if (stated !== length || !this.readFile(folder, at, Math.min(FILE_BYTES, limit - at))) this.lostRecords++;
+      if (stated !== length || at + FILE_BYTES > limit || !this.readFile(folder, at)) this.lostRecords++;
     }
     this.lostRecords += unread;
     return at;
   }
 
-  private readFile(folder: FolderRecord, at: number, length: number): boolean {
-    const bytes = length >= LOCATING_BYTES ? this.bytesAt(at, length) : undefined;
+  private readFile(folder: FolderRecord, at: number): boolean {
+    const bytes = this.bytesAt(at, FILE_BYTES);
     if (!bytes) return false;
-    const { name, ...record } = decodeFile(Buffer.concat([bytes], FILE_BYTES));
+    const { name, ...record } = decodeFile(bytes);
     if (name === '' || hasControls(name) || record.part === 0) return false;
-    const fault = length < FILE_BYTES ? 'its record in the catalog is cut short' : undefined;
-    this.records.push({ ...record, path: joinDos(folder.path, name), holder: this.holder, fault });
+    this.records.push({ ...record, path: joinDos(folder.path, name), holder: this.holder });
     return true;
   }
 }

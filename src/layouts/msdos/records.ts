@@ -6,8 +6,6 @@ export const FOLDER_BYTES = 70;
 export const FILE_BYTES = 34;
 /** With the offset of extended attributes at its end. */
 export const LONG_FILE_BYTES = 38;
-/** A file record up to its attributes: enough to say where the data is. */
-export const LOCATING_BYTES = 28;
 export const NO_NEXT_FOLDER = 0xffffffff;
 export const MAX_BACKUP_DISKS = 255;
 export const LAST = 0xff;

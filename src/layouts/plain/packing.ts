@@ -69,12 +69,13 @@ class Loader {
   }
 
   load(cut: Backlog['cut'], method: Method): Load {
-    const piece = cut && this.reservePiece(cut.node, cut.position);
+    const piece = cut ? this.reservePiece(cut.node, cut.position) : this.startCut();
     if (cut && !piece) return { placements: [], rest: { cut, waiting: this.waiting } };
     if (method.combines) this.placeCombination();
     this.placeWhole(method.beforePieces * this.capacity);
-    if (piece) this.growPiece(piece, cut.position);
-    if (!this.cut) this.startCut();
+    if (piece) this.growPiece(piece, cut?.position ?? 0);
+    const nextPiece = this.cut ? undefined : this.startCut();
+    if (nextPiece) this.growPiece(nextPiece, 0);
     this.placeWhole(0);
 
     const end = [...this.taken].reduce((highest, at) => Math.max(highest, at + 1), 0);
@@ -85,12 +86,12 @@ class Loader {
     };
   }
 
-  /** All the rest of the file if that fits, else a small piece that `growPiece` enlarges. */
+  /** A small piece, which `growPiece` enlarges once the whole files have had their turn. */
   private reservePiece(node: Node, position: number): Placement | undefined {
     const [bytes, remaining] = [this.room.bytesFor(node, true), node.entry.size - position];
     if (bytes <= 0) return undefined;
     const least = this.room.clustersFor(this.capacity * LARGE) * this.room.space.clusterSize;
-    return this.place(node, remaining <= bytes ? remaining : Math.min(bytes, least), true);
+    return this.place(node, Math.min(remaining, bytes, least), true);
   }
 
   private growPiece(piece: Placement, position: number): void {
@@ -100,15 +101,14 @@ class Loader {
     if (position + piece.size < piece.node.entry.size) this.cut = { node: piece.node, position: position + piece.size };
   }
 
-  private startCut(): void {
+  private startCut(): Placement | undefined {
     const least = this.placements.length > 0 ? this.capacity * LARGE : 1;
     const at = this.waiting
       .slice(0, PATIENCE)
       .findIndex((node) => this.isTooBig(node) && this.room.bytesFor(node, true) >= least);
-    if (at < 0) return;
-    const node = this.waiting[at];
+    if (at < 0) return undefined;
     this.taken.add(at);
-    this.cut = { node, position: this.place(node, this.room.bytesFor(node, true), true).size };
+    return this.reservePiece(this.waiting[at], 0);
   }
 
   /** Too big for this disk even if it had the disk to itself, but not for want of root entries. */

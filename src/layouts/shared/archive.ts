@@ -2,69 +2,31 @@
 import { totalSize } from '../../common/entry.js';
 import type { FileSink, Sink } from '../../common/sink.js';
 import type { Archive, Description, Listing, ReadOptions, Shelf } from '../layout.js';
-import { absent, type Contents, doubted, isFatal, survivingRuns } from './contents.js';
-import { areMissing, type Inventory, type Item, type Part, someOf } from './inventory.js';
+import { absent, type Contents, doubted, type Flaw, isFatal, survivingRuns } from './contents.js';
+import { type Inventory, type Item, type Part, someOf } from './inventory.js';
 import { OpenDisk } from './open-disk.js';
 
-interface Transfer {
-  item: Item;
-  file?: FileSink;
-  fault?: string;
-  oddity?: string;
-  hasZeros?: boolean;
-}
-
-interface Step {
-  transfer: Transfer;
-  /** Its index among the item's parts. */
-  at: number;
-  /** The highest disk that the item has needed so far: in this order, each disk is read once wherever that can be. */
-  turn: number;
-}
-
-function stepsFor(items: Item[]): Step[] {
-  const steps: Step[] = [];
-  for (const item of items) {
-    const transfer = { item, fault: item.fault };
-    let turn = item.parts[0]?.disk ?? item.entry.disks[0];
-    for (let at = 0; at < Math.max(1, item.parts.length); at++) {
-      turn = Math.max(turn, item.parts[at]?.disk ?? 0);
-      steps.push({ transfer, at, turn });
-    }
-  }
-  return steps.sort((one, other) => one.turn - other.turn);
+/** Each disk's own files, then the one that goes on from it: the fewest disk changes with one file open at a time. */
+function inDiskOrder(items: Item[]): Item[] {
+  const diskOf = ({ parts, entry }: Item, at: number): number => parts.at(at)?.disk ?? entry.disks[0];
+  return items.toSorted((one, other) => diskOf(one, 0) - diskOf(other, 0) || diskOf(one, -1) - diskOf(other, -1));
 }
 
 /** The best of several reads of a part. Two that look sound and differ cannot both be right. */
 function readBest(part: Part, reads: OpenDisk[]): Contents {
   const versions = reads.map((disk) => part.read(disk));
   const sound = versions.filter((version) => !version.flaws.some(isFatal));
-  const spotless = sound.filter((version) => version.flaws.length === 0);
-  const [best, ...others] = spotless.length > 0 ? spotless : sound;
-  if (!best) return versions[0] ?? absent(0, areMissing([part.disk]));
+  const flawedBytes = ({ flaws }: Contents): number => flaws.reduce((bytes, flaw) => bytes + flaw.end - flaw.start, 0);
+  const fewest = Math.min(...sound.map(flawedBytes));
+  const [best, ...others] = sound.filter((version) => flawedBytes(version) === fewest);
+  if (!best) return versions[0] ?? absent(0, 'its disk is missing');
   const allAgree = others.every((other) => other.data.equals(best.data));
-  return allAgree ? best : doubted(best, `the images of disk ${part.disk} differ in it`);
-}
-
-function send(transfer: Transfer, part: Part, reads: OpenDisk[]): void {
-  const contents = readBest(part, reads);
-  for (const [position, bytes] of survivingRuns(contents)) transfer.file!.write(bytes, part.position + position);
-  const fatal = contents.flaws.find(isFatal);
-  if (fatal) transfer.fault ??= reads.length > 0 ? `${fatal.reason} (disk ${part.disk})` : fatal.reason;
-  transfer.oddity ??= contents.flaws.find((flaw) => flaw.kind === 'odd')?.reason;
-  transfer.hasZeros ||= contents.flaws.some((flaw) => flaw.kind === 'zeros');
-}
-
-function zerosWarning(paths: string[]): string {
-  return (
-    `Whole sectors of zeros are in ${someOf(paths)}. ` +
-    'Many sound files have them, but some imaging tools also write them for unreadable sectors: ' +
-    'if yours reported errors, check these files.'
-  );
+  return allAgree ? best : doubted(best, 'two images of its disk differ in it');
 }
 
 export class InventoryArchive implements Archive {
   private taken?: Promise<Inventory>;
+  private inDrive?: { number: number; reads: OpenDisk[] };
 
   constructor(
     private readonly shelf: Shelf,
@@ -87,35 +49,55 @@ export class InventoryArchive implements Archive {
   }
 
   async extract(sink: Sink, { paths }: { paths?: ReadonlySet<string> } = {}): Promise<void> {
+    const { notes } = this.options;
     const { items, gaps } = await this.inventory();
     const withZeros: string[] = [];
-    let inDrive: { number: number; reads: OpenDisk[] } | undefined;
-    for (const { transfer, at } of stepsFor(items.filter((item) => paths?.has(item.entry.path) ?? true))) {
+    for (const item of inDiskOrder(items.filter(({ entry }) => paths?.has(entry.path) ?? true))) {
       await this.options.breathe();
-      const { entry, parts } = transfer.item;
-      const part = parts[at] as Part | undefined;
-      if (part && part.disk !== inDrive?.number && (at === 0 || transfer.file)) {
-        const reads = await this.shelf.read(part.disk);
-        inDrive = { number: part.disk, reads: reads.map((disk) => new OpenDisk(disk)) };
-      }
-      if (at === 0) transfer.file = sink.open(entry);
-      if (!transfer.file) continue;
-      if (part) send(transfer, part, inDrive!.reads);
-      if (at < parts.length - 1) continue;
-
-      if (transfer.fault !== undefined) {
-        transfer.file.fail(transfer.fault);
+      // The disk change is announced before the file is.
+      if (item.parts.length > 0) await this.insert(item.parts[0].disk);
+      const file = sink.open(item.entry);
+      if (!file) continue;
+      const flaws = await this.send(item, file);
+      const fault = item.fault ?? flaws.find(isFatal)?.reason;
+      if (fault !== undefined) {
+        file.fail(fault);
         continue;
       }
-      transfer.file.finish();
-      if (transfer.hasZeros) withZeros.push(entry.path);
-      if (transfer.oddity) this.options.notes.warn(`Check ${entry.path}: ${transfer.oddity}.`);
+      file.finish();
+      const oddity = flaws.find((flaw) => flaw.kind === 'odd');
+      if (oddity) notes.warn(`Check ${item.entry.path}: ${oddity.reason}.`);
+      if (flaws.some((flaw) => flaw.kind === 'zeros')) withZeros.push(item.entry.path);
     }
-    if (withZeros.length > 0) this.options.notes.warn(zerosWarning(withZeros));
+    if (withZeros.length > 0) {
+      notes.warn(
+        `Whole sectors of zeros are in ${someOf(withZeros)}. Many sound files have them, but some imaging tools ` +
+          'also write them for unreadable sectors: if yours reported errors, check these files.',
+      );
+    }
     if (!paths) for (const gap of gaps) sink.lose(null, gap.reason);
   }
 
   private inventory(): Promise<Inventory> {
     return (this.taken ??= this.takeInventory());
+  }
+
+  private async insert(number: number): Promise<OpenDisk[]> {
+    if (this.inDrive?.number !== number) {
+      this.inDrive = { number, reads: (await this.shelf.read(number)).map((disk) => new OpenDisk(disk)) };
+    }
+    return this.inDrive.reads;
+  }
+
+  /** Writes all that is left of a file, and returns its flaws. */
+  private async send({ parts }: Item, file: FileSink): Promise<Flaw[]> {
+    const found: Flaw[] = [];
+    for (const part of parts) {
+      await this.options.breathe();
+      const contents = readBest(part, await this.insert(part.disk));
+      for (const [position, bytes] of survivingRuns(contents)) file.write(bytes, part.position + position);
+      for (const flaw of contents.flaws) found.push({ ...flaw, reason: `${flaw.reason} (disk ${part.disk})` });
+    }
+    return found;
   }
 }

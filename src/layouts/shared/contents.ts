@@ -9,7 +9,7 @@ export interface Flaw {
    * `odd` and `zeros`: sound files can look like this too, so they are restored with a warning.
    */
   kind: 'missing' | 'doubtful' | 'odd' | 'zeros';
-  /** Follows the name of the file and a colon. */
+  /** Follows the file's name and a colon. */
   reason: string;
 }
 

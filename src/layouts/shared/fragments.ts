@@ -19,7 +19,9 @@ export interface Fragment extends Omit<Part, 'position'> {
 const firstDiskOf = (fragment: Fragment): number => fragment.disk - fragment.number + 1;
 
 function continues(next: Fragment, previous: Fragment): boolean {
-  const isSameFile = firstDiskOf(next) === firstDiskOf(previous) && next.wholeSize === previous.wholeSize;
+  // The older MS-DOS format has no whole size, and may not repeat the time.
+  const isSameTime = next.wholeSize === undefined || next.entry.mtime === previous.entry.mtime;
+  const isSameFile = firstDiskOf(next) === firstDiskOf(previous) && next.wholeSize === previous.wholeSize && isSameTime;
   return !previous.final && next.disk > previous.disk && isSameFile;
 }
 
