@@ -1,0 +1,51 @@
+// Measures backrite beside other tools, and prints Markdown. `npm run bench -- --help` lists the options.
+import { parseArgs } from 'node:util';
+import { loadCorpora } from './bench/corpus.js';
+import { describeMachine } from './bench/machine.js';
+import { grouped, paragraph, printTargets } from './bench/report.js';
+import { speed } from './bench/speed.js';
+import { build, installPackages, runScript } from './support/project.js';
+
+const SECTIONS = { speed };
+const DEFAULT_RUNS = 5;
+const USAGE = `npm run bench -- [DIR] [--only SECTION,...] [--runs N] [--no-archivers]
+
+  DIR             measure this folder in place of the pinned npm packages
+  --only          some of: ${Object.keys(SECTIONS).join(', ')}
+  --runs          runs of each timing (default ${DEFAULT_RUNS}); the slow comparisons make half as many
+  --no-archivers  leave zip, arj and 7zz out of speed and size, where no target names them`;
+
+function readOptions() {
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: {
+      only: { type: 'string', default: Object.keys(SECTIONS).join(',') },
+      runs: { type: 'string', default: `${DEFAULT_RUNS}` },
+      'no-archivers': { type: 'boolean' },
+      help: { type: 'boolean', short: 'h' },
+    },
+  });
+  const sections = values.only.split(',');
+  const unknown = sections.find((name) => !Object.hasOwn(SECTIONS, name));
+  if (unknown !== undefined) throw new Error(`there is no section "${unknown}".\n${USAGE}`);
+  if (!/^[1-9]\d*$/.test(values.runs)) throw new Error(`--runs takes a whole number from 1.\n${USAGE}`);
+  if (positionals.length > 1) throw new Error(`give one folder at most.\n${USAGE}`);
+  const [folder] = positionals;
+  return { folder, sections, runs: Number(values.runs), archivers: !values['no-archivers'], help: values.help };
+}
+
+await runScript(async () => {
+  const { folder, sections, runs, archivers, help } = readOptions();
+  if (help) return console.log(USAGE);
+  // Leaving through `exit` ends the running tool and removes the work folder.
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => process.exit(1));
+  installPackages();
+  build();
+  const machine = await describeMachine();
+  const corpora = await loadCorpora(folder);
+  const contents = corpora.map(({ files, bytes }) => `${grouped(files)} files of ${grouped(bytes)} bytes`);
+  paragraph(...machine, `From ${folder ?? 'pinned npm packages'}: ${contents.join(', and ')}. Disks are 1.44M.`);
+  for (const name of sections) await SECTIONS[name]({ corpora, runs, archivers });
+  printTargets();
+  console.error(`The benchmark took ${Math.round(process.uptime())} s.`);
+});

@@ -1,0 +1,68 @@
+// The tools that are compared. Each `backup` script puts the folder $SRC into the empty folder $SET as disks,
+// and each `restore` script puts it from there into the empty folder $OUT.
+import { BACKRITE, isOnPath } from './shell.js';
+
+/** What an empty 1.44M disk holds. */
+export const DISK_BYTES = 1_457_664;
+
+export function backrite(...flags) {
+  return {
+    name: ['backrite', ...flags].join(' '),
+    needs: [],
+    isOurs: true,
+    backup: `${BACKRITE} backup --from "$SRC" --to "$SET" --quiet ${flags.join(' ')}`,
+    restore: `${BACKRITE} restore "$SET" --to "$OUT" --quiet`,
+  };
+}
+
+function pipeline(compressor) {
+  return {
+    name: `tar, ${compressor}, split, mtools`,
+    needs: ['tar', compressor, 'split', 'mformat', 'mcopy', 'mtype'],
+    backup: `cd "$SET"
+      tar -cf - --sort=name -C "$SRC" . | ${compressor} -6 | split -b ${DISK_BYTES} -d -a 3 - piece
+      for piece in piece*; do
+        mformat -C -f 1440 -i "$piece.img" ::
+        mcopy -i "$piece.img" "$piece" ::PIECE
+      done
+      rm piece???`,
+    restore: 'for image in "$SET"/*.img; do mtype -i "$image" ::PIECE; done | tar -xz -C "$OUT"',
+  };
+}
+
+export function sevenZip(...flags) {
+  return {
+    name: ['7zz', ...flags, '-v'].join(' '),
+    needs: ['7zz'],
+    backup: `7zz a -bso0 -bsp0 -snl -v${DISK_BYTES}b ${flags.join(' ')} "$SET/set.7z" "$SRC/."`,
+    restore: '7zz x -bso0 -bsp0 -y -o"$OUT" "$SET/set.7z.001"',
+  };
+}
+
+export const GZIP_PIPELINE = pipeline('gzip');
+export const PIGZ_PIPELINE = pipeline('pigz');
+
+export const ZIP = {
+  name: 'zip -s',
+  // unzip cannot read a split archive.
+  needs: ['zip', '7zz'],
+  backup: `cd "$SRC"; zip -q -r -y -s ${Math.floor(DISK_BYTES / 1024)}k "$SET/set.zip" .`,
+  restore: '7zz x -bso0 -bsp0 -y -o"$OUT" "$SET/set.zip"',
+};
+
+export const ARJ = {
+  name: 'arj -v',
+  needs: ['arj'],
+  backup: `cd "$SRC"; arj a -r -a1 -i -y -v${DISK_BYTES} "$SET/set.arj" >/dev/null`,
+  restore: 'cd "$OUT"; arj x -i -y -v "$SET/set.arj" >/dev/null',
+};
+
+/** They write volumes of a disk's size, not images. */
+export const ARCHIVERS = [ZIP, ARJ, sevenZip()];
+
+/** True if the programs are installed. Otherwise the output says what is left out for want of which. */
+export function canRun({ name, needs }) {
+  const missing = needs.filter((program) => !isOnPath(program));
+  if (missing.length > 0) console.log(`Skipped ${name}: ${missing.join(', ')} is not installed.\n`);
+  return missing.length === 0;
+}
