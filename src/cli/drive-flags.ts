@@ -1,12 +1,27 @@
 import type { DriveOptions } from '../engine/drive-options.js';
+import type { StatusEvent } from '../engine/status.js';
 import { type Args, type Context, number, text } from './command.js';
+import { printable } from './text.js';
 
 export const DRIVE_FLAGS = {
   drive: text('Floppy device, or image file, in which disks are changed'),
-  wait: number('Seconds to wait for each disk without a terminal'),
+  wait: number('Seconds to wait for each disk (default: for ever on a terminal, else 0)'),
 };
 
 /** The library's options for running a job, on a drive if the flags name one. */
-export function jobOf(args: Args<typeof DRIVE_FLAGS>, context: Context): Context['job'] & DriveOptions {
-  return { ...context.job, drive: args.drive, wait: args.wait };
+export function jobOf({ drive, wait }: Args<typeof DRIVE_FLAGS>, context: Context): Context['job'] & DriveOptions {
+  const changeDisk = async (event: StatusEvent): Promise<void> => {
+    const { message = '', prompt } = event;
+    if (process.stdin.isTTY && process.stderr.isTTY) {
+      const { askAtTerminal } = await import('./drive-prompt.js');
+      await askAtTerminal(message, prompt!, context);
+    } else if (wait) {
+      // Even with --quiet: whatever changes the disks goes by these lines.
+      context.progress.pause();
+      process.stderr.write(`${printable(message)}\n`);
+    }
+    if (!context.job.signal.aborted) context.job.onStatus(event);
+  };
+  const onStatus = (event: StatusEvent): unknown => (event.prompt ? changeDisk(event) : context.job.onStatus(event));
+  return { ...context.job, onStatus, drive, wait };
 }

@@ -2,6 +2,10 @@ import { availableParallelism } from 'node:os';
 import { systemCode } from '../common/errors.js';
 import { printError, run } from './run.js';
 
+function canAskQuestions(): boolean {
+  return process.stdin.isTTY && process.stdout.isTTY && process.env.TERM !== 'dumb';
+}
+
 export async function main(words: string[]): Promise<void> {
   // Node's default of four threads would leave a larger machine idle. The spare ones wait on flushes.
   process.env.UV_THREADPOOL_SIZE ??= String(Math.min(availableParallelism(), 16) + 2);
@@ -10,5 +14,6 @@ export async function main(words: string[]): Promise<void> {
     stream.on('error', (error) => systemCode(error) === 'EPIPE' || (process.exitCode = 1));
   }
   process.on('uncaughtException', (error) => process.exit(printError(error, words.includes('--json'))));
-  process.exitCode = await run(words);
+  const isGuided = words.length === 0 && canAskQuestions();
+  process.exitCode = await (isGuided ? (await import('./guide/index.js')).guide() : run(words));
 }

@@ -1,8 +1,10 @@
 ; /ONLY. A mask without a backslash is tried on every name in a path, and one with a backslash on the path
-; from its start. A mask that matches a folder takes everything in it.
+; from its start. A mask that matches a folder takes everything in it, but wildcards are for files: as on
+; the host, *. does not take every folder.
 
         section .bss
 anything_selected resb 1
+files_only        resb 1                ; of the mask being tried
 
         section .text
 ; Is `entry_path` wanted?
@@ -22,6 +24,7 @@ is_selected:
 
 ; Does the mask at SI select `entry_path`? Preserves SI.
 try_mask:
+        call    classify_mask
         mov     di, entry_path
         mov     bx, si
 .scan:  mov     al, [bx]
@@ -42,6 +45,38 @@ try_mask:
         inc     si
 .match: call    match_name
         pop     si
+        ret
+
+; Sets `files_only` if the mask at SI has a wildcard, unless it is * or *.*, or ends in ** or a backslash.
+; Preserves SI.
+classify_mask:
+        mov     bx, si
+        xor     dx, dx                  ; DL = the answer so far
+        xor     ax, ax                  ; AL = a character, AH = the one before
+.next:  cmp     byte [bx], 0
+        je      .ended
+        mov     ah, al
+        mov     al, [bx]
+        inc     bx
+        cmp     al, '?'
+        je      .wild
+        cmp     al, '*'
+        jne     .next
+.wild:  mov     dl, 1
+        jmp     .next
+.ended: cmp     al, BACKSLASH
+        je      .folders_too
+        cmp     ax, '**'
+        je      .folders_too
+        cmp     ax, '*'
+        je      .folders_too
+        cmp     word [si], '*.'
+        jne     .done
+        cmp     word [si + 2], '*'
+        jne     .done
+.folders_too:
+        mov     dl, 0
+.done:  mov     [files_only], dl
         ret
 
 ; Does the mask at SI match from the name at DI, or from any later name? Preserves SI.
@@ -89,7 +124,15 @@ match_rest:
         ret
 
 .mask_ends:
-        neg     ah
+        test    ah, ah
+        jnz     .no
+        cmp     [files_only], ah
+        je      .done
+        cmp     [di], ah
+        jne     .no
+        cmp     byte [entry_kind], ENTRY_FOLDER
+        je      .no
+        clc
         jmp     .done
 
 .question:                              ; one character, or none where the name or its base ends

@@ -6,10 +6,11 @@
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { mkdir, mkdtemp, open, rename, rm, rmdir } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { ErrorCode, hostError, systemCode } from '../common/errors.js';
+import { ErrorCode, hostError } from '../common/errors.js';
+import { isRunning } from '../common/processes.js';
 
 const WORK_PREFIX = '.backrite-';
-const DRAFT_PREFIX = `${WORK_PREFIX}new-`;
+export const DRAFT_PREFIX = `${WORK_PREFIX}new-`;
 const READY = `${WORK_PREFIX}ready`;
 const MOVING = `${WORK_PREFIX}moving`;
 /** In READY: the names of the old images, as JSON. */
@@ -69,14 +70,6 @@ async function finishReplacement(folder: string): Promise<void> {
   for (const name of readdirSync(moving)) if (name !== OBSOLETE) await rename(join(moving, name), join(folder, name));
   await flushFolder(folder);
   await rm(moving, { recursive: true });
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return systemCode(error) === 'EPERM';
-  }
 }
 
 export class ImageFolder {

@@ -97,12 +97,12 @@ async function encryptionOf({ encrypt, recipients, passphrase }: BackupOptions):
   );
 }
 
-function refuseReplacingParent({ since, to = 'images', replace, onto }: BackupOptions): void {
+function refuseReplacingParent({ since, replace, onto, drive, to }: BackupOptions): void {
   const real = (path: string): string => (existsSync(path) ? realpathSync(path) : path);
   const parents = listOf(since).map(real);
   const isParent = (path: string): boolean => parents.includes(real(path)) || parents.includes(dirname(real(path)));
-  const holdsParent = parents.some((path) => path === real(to) || dirname(path) === real(to));
-  if (listOf(onto).some(isParent) || (replace && holdsParent && onto === undefined)) {
+  const holdsParent = parents.some((path) => [path, dirname(path)].includes(real(to ?? 'images')));
+  if (listOf(onto ?? drive).some(isParent) || (replace && holdsParent && (to ?? !(onto ?? drive)))) {
     throw invalidOption('An incremental set cannot take the place of the set that it follows. Write it elsewhere.');
   }
 }

@@ -45,7 +45,7 @@ export interface ListResult extends Outcome {
 export function list(options: ListOptions): Promise<ListResult> {
   return runJob(options, (job) => {
     const selection = selectionOf(options);
-    return withSets(options, LENIENT, job, async (opened) => {
+    return withSets(options, { ...LENIENT, lastFirst: true, anyDisk: true }, job, async (opened) => {
       job.report(Status.Searching);
       const { entries: all, gaps, deleted } = await treeOf(opened, options.dosNames);
       const chosen = selection.choose(all);

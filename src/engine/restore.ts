@@ -51,7 +51,7 @@ export function restore(options: RestoreOptions): Promise<RestoreResult> {
     const overwrite = oneOf('--overwrite', options.overwrite, ['never', 'newer', 'always']);
     const selection = selectionOf(options);
     const rules = { salvage, ordered: !salvage && !options.anyOrder, repeats: salvage };
-    return withSets(options, rules, job, async (sets) => {
+    return withSets(options, { ...rules, lastFirst: !selection.isEverything }, job, async (sets) => {
       if (!salvage) requireFullSet(sets[0]);
       if (selection.isEverything) for (const set of sets) set.require();
       const writer = new SafeWriter(to, { overwrite, touch, keepPartial, notes: job });

@@ -1,3 +1,5 @@
+import type { ErrorCode } from '../common/errors.js';
+
 /** What a job is about to do. The numbers are stable. */
 export const Status = {
   StartUp: 0,
@@ -28,6 +30,26 @@ export interface StatusEvent {
   parity: boolean;
   /** What to tell a person: the cause of an error, or which disk to insert and why. */
   message?: string;
+  /** Only at a disk change in a drive. */
+  prompt?: DrivePrompt;
+}
+
+/**
+ * `retry`: look at the drive, and ask again if the disk will not do. `skip`: this disk cannot be had. `end`: nor can any
+ * other. `accept`: use the disk that was refused.
+ */
+export type DriveAnswer = 'retry' | 'skip' | 'end' | 'accept';
+
+/** A drive's request for a disk. It is open until the status callback's promise settles. */
+export interface DrivePrompt {
+  /** Why the disk in the drive will not do. */
+  refusal?: { code: ErrorCode; message: string };
+  /** The answers that this request takes. Changing the disk needs none. */
+  answers: DriveAnswer[];
+  /** Throws if `answer` is not among `answers`. */
+  answer(answer: DriveAnswer): void;
+  /** Resolves when the drive holds something new, when `wait` runs out, or when the request is over. */
+  noticed(): Promise<void>;
 }
 
 /** What every function takes. */

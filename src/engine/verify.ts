@@ -110,7 +110,7 @@ async function verifySet(set: OpenSet, options: VerifyOptions, job: Job): Promis
     sound: lost.length === 0 && disks.every((disk) => disk.state === 'sound'),
     repairable: health.repairable,
     checked: !checksummed ? 'structure' : canOpen ? 'contents' : 'disks',
-    affected: [...new Set([...lost.flatMap(({ path }) => path ?? []), ...mended])],
+    affected: [...new Set([...lost.flatMap(({ path }) => path ?? []), ...mended])].sort(),
     disks,
   };
 }

@@ -1,4 +1,5 @@
 // Finds an image's geometry from what is on it. The boot sector is only one witness: it may be missing or wrong.
+import { isDeepStrictEqual } from 'node:util';
 import { hasBootSignature, statedGeometry } from './boot-sector.js';
 import { DEFAULT_CODEPAGE } from './codepage.js';
 import { decodeDirectory, type DirectoryEntry, isDots, isFolder, isLabel, isPlausible } from './directory.js';
@@ -32,6 +33,7 @@ interface Candidate {
   proven: boolean;
 }
 
+const ANCHOR_WEIGHT = 2;
 const LEAST_SLACK = 16;
 const MOST_ENTRIES_WEIGHED = 512;
 const LARGEST_CLUSTER = 64 * 1024;
@@ -78,7 +80,7 @@ function tally(entries: DirectoryEntry[], image: Buffer, geometry: Geometry, tab
     if (endsWhereItShould(entry, chain, image, geometry)) cleanEnds++;
   }
   // One clean end among many files can be chance.
-  return [folders + files, folders + programs + (cleanEnds > files / 2 ? 1 : 0)];
+  return [folders + files, folders + programs + (cleanEnds > files / 2 ? Math.min(cleanEnds, 2) : 0)];
 }
 
 function isUnused(table: Table, copy: number): boolean {
@@ -99,13 +101,14 @@ function weigh(image: Buffer, geometry: Geometry): Candidate {
     (entry) => isPlausible(entry) && entry.cluster <= MAX_FAT12_CLUSTERS + 1 && entry.size < LARGEST_FILE,
   );
   const [borneOut, anchors] = tally(entries, image, geometry, table);
-  const contents = entries.length + borneOut + 2 * anchors;
+  const contents = entries.length + borneOut + ANCHOR_WEIGHT * anchors;
 
   const hasItsMedia = marked.some((copy) => table.copies[copy][0] === geometry.media);
   const score = contents + 2 * marked.length + (hasItsMedia ? 2 : 0) + (image.length === geometry.imageSize ? 1 : 0);
   const isBlank = marked.length === geometry.fatCount && entries.length === decoded.length && isUnused(table, 0);
   const isAllBorneOut = borneOut === entries.filter((entry) => !isLabel(entry) && entry.cluster !== 0).length;
-  const convincing = marked.length > 0 && (borneOut > 0 || isBlank);
+  const isFramed = marked.length === geometry.fatCount || image.length === geometry.imageSize;
+  const convincing = hasItsMedia && (anchors > 0 || (isFramed && borneOut > 0) || isBlank);
   return { geometry, contents, score, convincing, proven: anchors > 0 && isAllBorneOut };
 }
 
@@ -130,33 +133,45 @@ function bestOf(candidates: Candidate[]): Candidate | undefined {
 
 /** A guess at an odd geometry must be the only one that explains the disk so well: a wrong one gives wrong bytes. */
 function withoutBootSector(image: Buffer, standard: Candidate | undefined): Candidate | undefined {
-  if (image.length === standard?.geometry.imageSize) return standard;
   const guesses = oddGeometries(image).map((geometry) => weigh(image, geometry));
   const best = bestOf(guesses.filter((guess) => guess.convincing));
-  if (!best || (standard && standard.contents >= best.contents)) return standard;
+  // An image of a standard's very length is not given up for one sign that may be chance.
+  const margin = image.length === standard?.geometry.imageSize ? ANCHOR_WEIGHT : 0;
+  if (!best || (standard && standard.contents + margin >= best.contents)) return standard;
   return guesses.some((guess) => guess !== best && guess.contents >= best.contents) ? undefined : best;
+}
+
+/** The usual case, which needs no weighing: a standard size, stated rightly, with every FAT in its place. */
+function isTextbook(image: Buffer, stated: Geometry): boolean {
+  const standard = STANDARD_GEOMETRIES.find((geometry) => geometry.imageSize === image.length);
+  if (!isDeepStrictEqual(stated, standard)) return false;
+  const table = new Table(image, stated);
+  return table.copies.every((_, copy) => table.isMarked(copy));
+}
+
+function canBeFat12(image: Buffer, { clusterCount, clusterSize, rootOffset }: Geometry): boolean {
+  return clusterCount <= MAX_FAT12_CLUSTERS && clusterSize <= LARGEST_CLUSTER && image.length > rootOffset;
+}
+
+/** The boot sector wins a tie, and needs no marked table: other systems than DOS leave the mark out. */
+function holdsItsOwn(image: Buffer, stated: Geometry, rival: Candidate | undefined): boolean {
+  if (!canBeFat12(image, stated)) return false;
+  const { score, proven } = weigh(image, stated);
+  return score >= (rival?.score ?? 0) || (proven && stated.imageSize === image.length);
 }
 
 export function probe(image: Buffer): Probe | undefined {
   const stated = statedGeometry(image);
-  const isCredible =
-    stated !== undefined &&
-    stated.clusterCount <= MAX_FAT12_CLUSTERS &&
-    stated.clusterSize <= LARGEST_CLUSTER &&
-    image.length > stated.rootOffset;
+  const asStated = stated && {
+    geometry: stated,
+    fault: hasBootSignature(image) ? undefined : 'its boot sector has no 55AA signature',
+  };
+  if (stated && isTextbook(image, stated)) return asStated;
   if (stated && isFat16(stated) && new Table(image, stated).isMarked(stated.fatCount - 1)) return undefined;
 
   const standards = STANDARD_GEOMETRIES.filter((geometry) => image.length >= geometry.dataOffset);
   const standard = bestOf(standards.map((geometry) => weigh(image, geometry)).filter((one) => one.convincing));
-  // The boot sector wins a tie, and needs no marked table: other systems than DOS leave the mark out.
-  const claimed = isCredible ? weigh(image, stated) : undefined;
-  if (
-    claimed &&
-    (claimed.score >= (standard?.score ?? 0) || (claimed.proven && claimed.geometry.imageSize === image.length))
-  ) {
-    const fault = hasBootSignature(image) ? undefined : 'its boot sector has no 55AA signature';
-    return { geometry: claimed.geometry, fault };
-  }
+  if (stated && holdsItsOwn(image, stated, standard)) return asStated;
   const geometry = withoutBootSector(image, standard)?.geometry;
   const fault = stated ? 'its boot sector contradicts the disk' : 'its boot sector does not describe the disk';
   return geometry && { geometry, fault: `${fault}, so it is read as ${geometry.kib}K` };

@@ -187,10 +187,25 @@ export class Volume {
     return decodeDirectory(this.image, this.slotsOf(folder), this.codepage);
   }
 
+  private hasFreeSlot(cluster: number): boolean {
+    const start = clusterOffset(this.geometry, cluster);
+    for (let slot = start; slot < start + this.geometry.clusterSize; slot += DIRECTORY_ENTRY) {
+      if (this.image[slot] === END_OF_DIRECTORY || this.image[slot] === DELETED) return true;
+    }
+    return false;
+  }
+
+  /** Leaves out the full clusters at the start, which keeps a large folder quick to fill. */
+  private slotsWithRoom(folder: DirectoryEntry): number[] {
+    const { clusters } = this.soundChain(folder);
+    const first = clusters.findIndex((cluster) => this.hasFreeSlot(cluster));
+    return first < 0 ? [] : this.slotsIn(clusters.slice(first));
+  }
+
   private freeRuns(folder?: DirectoryEntry): number[][] {
     const runs: number[][] = [[]];
     let ended = false;
-    for (const slot of this.slotsOf(folder)) {
+    for (const slot of folder ? this.slotsWithRoom(folder) : rootSlots(this.geometry)) {
       ended ||= this.image[slot] === END_OF_DIRECTORY;
       if (ended || this.image[slot] === DELETED) runs.at(-1)!.push(slot);
       else if (runs.at(-1)!.length > 0) runs.push([]);

@@ -1,10 +1,18 @@
 // The folders of a restore. Each is proved to be a real folder before anything is put in it, so no symlink, from the
 // set or already there, can lead outside.
-import { chmodSync, lstatSync, mkdirSync, unlinkSync, utimesSync } from 'node:fs';
+import { randomBytes } from 'node:crypto';
+import { chmodSync, lstatSync, mkdirSync, readdirSync, unlinkSync, utimesSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Entry } from '../common/entry.js';
 import { ErrorCode, hostError } from '../common/errors.js';
-import { hostPath, parentOf } from '../common/paths.js';
+import { childOf, hostPath, parentOf } from '../common/paths.js';
+import { isRunning } from '../common/processes.js';
+
+const DRAFT_NAME = /^\.backrite-(\d+)-[0-9a-f]{8}\.tmp$/;
+
+export function newDraftName(): string {
+  return `.backrite-${process.pid}-${randomBytes(4).toString('hex')}.tmp`;
+}
 
 /** Thrown when something else has a folder's name and may not be replaced. */
 export class InTheWay extends Error {}
@@ -40,6 +48,7 @@ export class Folders {
       this.prove(parentOf(path));
       isNew = this.make(path, mode);
     }
+    if (!isNew) this.removeStaleDrafts(path);
     this.proved.set(path, isNew);
     return isNew;
   }
@@ -48,6 +57,18 @@ export class Folders {
   settle(folder: Entry, withTime: boolean): void {
     if (withTime) setTime(utimesSync, this.locate(folder.path), folder.mtime);
     chmodSync(this.locate(folder.path), folder.mode);
+  }
+
+  /** A restore that was killed leaves the one file that it was writing. */
+  private removeStaleDrafts(folder: string): void {
+    try {
+      for (const name of readdirSync(this.locate(folder))) {
+        const [, pid] = DRAFT_NAME.exec(name) ?? [];
+        if (pid && !isRunning(Number(pid))) unlinkSync(this.locate(childOf(folder, name)));
+      }
+    } catch {
+      // A folder may allow writing but not listing, and a leftover does no harm.
+    }
   }
 
   private makeRoot(): boolean {

@@ -5,7 +5,7 @@ import { BackriteError, causeOf, ErrorCode, hostError, systemCode } from '../com
 import { childOf, hostPath, parentOf } from '../common/paths.js';
 import type { FileSink, Sink } from '../common/sink.js';
 import { ContentCheck, outwardDifference } from './compare.js';
-import { Folders, InTheWay, setTime } from './folders.js';
+import { Folders, InTheWay, newDraftName, setTime } from './folders.js';
 import { isSafePath } from './safe-path.js';
 import { secondsOf } from './scan.js';
 
@@ -37,7 +37,7 @@ export class SafeWriter implements Sink {
   readonly counts = { files: 0, folders: 0, symlinks: 0, bytes: 0, unchanged: 0 };
   private readonly folders: Folders;
   private readonly toSettle: Entry[] = [];
-  private readonly draftName = `.backrite-${process.pid}-${Math.random().toString(36).slice(2, 8)}.tmp`;
+  private readonly draftName = newDraftName();
   private draft?: Draft;
   private check?: ContentCheck;
 

@@ -1,10 +1,13 @@
 import type { Command } from '../command.js';
 import { backupCommand } from './backup.js';
+import { completionCommand } from './completion.js';
 import { infoCommand } from './info.js';
+import { launchCommand } from './launch.js';
 import { listCommand } from './list.js';
 import { repairCommand } from './repair.js';
 import { restoreCommand } from './restore.js';
 import { verifyCommand } from './verify.js';
+import { writeCommand } from './write.js';
 
 export const COMMANDS: Command[] = [
   backupCommand,
@@ -13,4 +16,7 @@ export const COMMANDS: Command[] = [
   infoCommand,
   verifyCommand,
   repairCommand,
+  writeCommand,
+  launchCommand,
+  completionCommand,
 ];

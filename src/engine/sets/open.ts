@@ -3,6 +3,7 @@ import { invalidOption } from '../../common/errors.js';
 import type { Notes } from '../../common/entry.js';
 import type { Archive, DiskIdentity, Shelf } from '../../layouts/layout.js';
 import { layoutNamed } from '../../layouts/registry.js';
+import { checkDriveOptions } from '../drive-options.js';
 import type { Job } from '../job.js';
 import { listOf, type ReadOptions } from '../options.js';
 import { gather } from './gather.js';
@@ -20,7 +21,23 @@ export interface OpenSet {
   require(disks?: ReadonlySet<number>): void;
 }
 
-export type OpenOptions = ReadOptions & { join?: boolean };
+export type OpenOptions = ReadOptions & { join?: boolean; anyOrder?: boolean };
+
+/** How a command wants its disks from a drive. */
+export interface FeedRules {
+  /** It starts from the catalog. */
+  lastFirst?: boolean;
+  /** It takes a disk that belongs to no set without asking. */
+  anyDisk?: boolean;
+}
+
+export interface Feeding extends FeedRules {
+  /** Whichever disk of the set is inserted is kept for when it is needed. */
+  anyOrder: boolean;
+  salvage: boolean;
+  join: boolean;
+  codepage?: number;
+}
 
 export function openArchive(shelf: Shelf, options: OpenOptions, job: Job, notes: Notes = job): Archive {
   const { codepage, passphrase, identities = [], join = false } = options;
@@ -35,14 +52,50 @@ export function openArchive(shelf: Shelf, options: OpenOptions, job: Job, notes:
   });
 }
 
+async function withDrive<T>(
+  drive: string,
+  options: OpenOptions,
+  { salvage, lastFirst, anyDisk }: Rules & FeedRules,
+  job: Job,
+  work: (sets: OpenSet[]) => Promise<T>,
+): Promise<T> {
+  const [{ Changer }, { DriveShelf }] = await Promise.all([import('../supply/changer.js'), import('./drive-shelf.js')]);
+  const { wait, codepage, join = false, anyOrder = false } = options;
+  const feeding = {
+    lastFirst,
+    anyDisk: anyDisk || salvage || join,
+    anyOrder: anyOrder || salvage,
+    salvage,
+    join,
+    codepage,
+  };
+  const shelf = new DriveShelf(await Changer.open(drive, wait, 'read', job), feeding, job);
+  try {
+    await shelf.start();
+    const locate: OpenSet['locate'] = ({ number, parity }) =>
+      shelf.identities.some((identity) => identity.number === number && identity.parity === parity) ? drive : undefined;
+    // No disk is known to be missing before it is asked for.
+    const require = (): void => {};
+    const archive = openArchive(shelf, options, job);
+    return await work([{ head: headOf(shelf.identities), shelf, archive, locate, require }]);
+  } finally {
+    await shelf.close();
+  }
+}
+
 /** Runs `work` on the sets, oldest first. */
 export async function withSets<T>(
   options: OpenOptions,
-  rules: Rules,
+  rules: Rules & FeedRules,
   job: Job,
   work: (sets: OpenSet[]) => Promise<T>,
 ): Promise<T> {
   const inputs = listOf(options.images);
+  checkDriveOptions(options);
+  if (options.drive !== undefined) {
+    if (inputs.length > 0) throw invalidOption('Name images or use --drive, not both.');
+    return withDrive(options.drive, options, rules, job, work);
+  }
   if (inputs.length === 0) throw invalidOption('Name the images, or the folder that holds them.');
   const found = sortIntoSets(await gather(inputs, job, options.codepage), rules, job);
   return work(

@@ -1,5 +1,5 @@
 // The folder that a new set goes to: what it may replace there, and its images' names.
-import { existsSync, lstatSync, statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { BackriteError, ErrorCode } from '../../common/errors.js';
 import { ImageFolder, workFolders } from '../../drive/image-folder.js';
@@ -21,6 +21,8 @@ export interface FolderSettings {
   dryRun?: boolean;
   /** What to do about a folder that holds a set. */
   advice: string;
+  /** Files in the folder that are not its to judge or replace. */
+  isSpared?: (path: string) => boolean;
 }
 
 export class NewImages {
@@ -45,7 +47,9 @@ export class NewImages {
       throw new BackriteError(ErrorCode.CannotWrite, `${to} is a file. --to takes a folder for the images.`);
     }
     if (isThere && !dryRun) await new ImageFolder(to).recover();
-    const existing = isThere ? await examineFolder(to, job) : [];
+    const existing = (isThere ? await examineFolder(to, job) : []).filter(
+      (file) => !settings.isSpared?.(file.location),
+    );
     if (existing.some(isFound) && !replace) {
       const message = `${to} already holds a set. ${advice}`;
       if (!dryRun) throw new BackriteError(ErrorCode.SetExists, message);
@@ -73,7 +77,7 @@ export class NewImages {
   }
 
   async finish(): Promise<DiskSummary[]> {
-    if (this.settings.dryRun || this.disks.length === 0) return this.disks;
+    if (this.settings.dryRun || this.disks.length + this.obsolete.size === 0) return this.disks;
     for (const name of this.obsolete) this.job.report(Status.Erasing, join(this.settings.to, name));
     await this.job.breathe();
     await this.folder.publish([...this.obsolete]);
@@ -87,7 +91,7 @@ export class NewImages {
   /** Besides the old set's disks, `replace` takes only what holds no files: a wrecked image or an empty one. */
   private claim(name: string): void {
     const path = join(this.settings.to, name);
-    if (this.obsolete.has(name) || !lstatSync(path, { throwIfNoEntry: false })) return;
+    if (this.obsolete.has(name) || !existsSync(path)) return;
     const taken = this.existing.find(({ location }) => basename(location).toLowerCase() === name.toLowerCase());
     const isWreck = taken?.refusal !== undefined && this.existing.some(isFound);
     const isSpare = taken && (isFound(taken) || isWreck || taken.load().volume?.list().length === 0);

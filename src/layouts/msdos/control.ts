@@ -128,7 +128,7 @@ function checkOffsets(records: CatalogRecord[], dataSize: number, areEndToEnd: b
     if (!isAdrift && end <= dataSize) claimed += record.size;
     if (!isAdrift && (end > dataSize || claimed <= dataSize)) return;
     record.fault ??= 'its record in the catalog points to the wrong place';
-    // Its bytes are not worth a salvage, and thousands of such records could each claim the whole disk.
+    // Its bytes are not worth keeping, and thousands of such records could each claim the whole disk.
     record.size = 0;
   });
 }

@@ -37,7 +37,7 @@ function fragmentOf(listed: ListEntry, disk: number, codepage: number): Fragment
   };
 }
 
-/** Files that a damaged list may once have named. Nothing vouches for them, so only a salvage keeps them. */
+/** Files that a damaged list may once have named. Nothing vouches for them, so they go only into a partial copy. */
 async function unlistedItems(shelf: Shelf, identity: DiskIdentity): Promise<Item[]> {
   const strangers = new Set(detailsOf(identity).strangers);
   const [disk] = (await shelf.read(identity.number)).map((read) => new OpenDisk(read));

@@ -5,7 +5,7 @@ export interface Flaw {
   start: number;
   end: number;
   /**
-   * `missing`: there are no such bytes. `doubtful`: they may be wrong, so only a salvage keeps them.
+   * `missing`: there are no such bytes. `doubtful`: they may be wrong, so they go only into a partial copy.
    * `odd` and `zeros`: sound files can look like this too, so they are restored with a warning.
    */
   kind: 'missing' | 'doubtful' | 'odd' | 'zeros';

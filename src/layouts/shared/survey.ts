@@ -54,6 +54,8 @@ export class Survey {
   private readonly crowded = new Set<number>();
   private readonly listed = new Set<number>();
   private endsAtBlankSector = false;
+  /** Clusters that every FAT has in use, and no entry. */
+  private readonly orphans: number;
 
   constructor(
     readonly volume: Volume,
@@ -68,7 +70,8 @@ export class Survey {
     this.listFolder(rootSlots(volume.geometry), true);
     for (const found of this.found) if (isFolder(found.entry)) this.enter(found);
     if (!volume.table.copiesAgree()) this.remarks.push('has copies of the FAT that differ');
-    if (this.gaps.length === 0) this.accountForOrphans();
+    this.orphans = this.countOrphans();
+    if (this.orphans > 0 && this.gaps.length === 0) this.reportOrphans();
   }
 
   read(file: Found): Contents {
@@ -90,7 +93,11 @@ export class Survey {
     if (data.length < entry.size) {
       const isCutShort = data.length < chain.clusters.length * clusterSize;
       flawFrom(data.length, 'missing', isCutShort ? CUT_SHORT : BROKEN_CHAIN);
-    } else if (chain.fit !== Fit.Exact) flawFrom(0, 'odd', 'its chain in the FAT does not end where its size says');
+    } else if (chain.fit !== Fit.Exact) {
+      // Its entry may point at free clusters, while its own are among the orphans.
+      const kind = chain.fit === Fit.Unended && this.orphans > 0 ? 'doubtful' : 'odd';
+      flawFrom(0, kind, 'its chain in the FAT does not end where its size says');
+    }
     return withFlaws({ data, flaws: findFills(data, this.sectorSize) }, flaws);
   }
 
@@ -194,16 +201,19 @@ export class Survey {
     return bestChain(this.volume, entry, this.isLost);
   }
 
-  /** A directory sector that was filled with zeros reads as the directory's end. Only the FAT still tells of it. */
-  private accountForOrphans(): void {
+  private countOrphans(): number {
     const { table, geometry } = this.volume;
     const isOrphan = (cluster: number, copy: number): boolean => ![FREE, BAD].includes(table.get(cluster, copy));
     let orphans = 0;
     for (let cluster = FIRST_CLUSTER; cluster < table.end; cluster++) {
       if (!this.owners.has(cluster) && geometry.fatOffsets.every((_, copy) => isOrphan(cluster, copy))) orphans++;
     }
-    if (orphans === 0) return;
-    const finding = `has ${count(orphans, 'cluster')} in use by no file`;
+    return orphans;
+  }
+
+  /** A directory sector that was filled with zeros reads as the directory's end. Only the FAT still tells of it. */
+  private reportOrphans(): void {
+    const finding = `has ${count(this.orphans, 'cluster')} in use by no file`;
     if (this.endsAtBlankSector) this.gaps.push(`it ${finding}, and a directory sector may have been wiped`);
     else this.remarks.push(finding);
   }

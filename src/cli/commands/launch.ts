@@ -1,0 +1,74 @@
+import { invalidOption } from '../../common/errors.js';
+import { type Args, defineCommand, text, toggle } from '../command.js';
+import { planDosbox } from '../emulators/dosbox.js';
+import { findDisks } from '../emulators/plan.js';
+import { planQemu } from '../emulators/qemu.js';
+import { Stage } from '../emulators/stage.js';
+import { startEmulator } from '../emulators/start.js';
+import { printable, shellWord } from '../text.js';
+
+const PROGRAMS = { dosbox: 'dosbox', qemu: 'qemu-system-i386' };
+const DEFAULT_DESTINATION = 'restored';
+
+const FLAGS = {
+  to: text(`DOSBox: the folder that becomes C: (default ${DEFAULT_DESTINATION})`),
+  boot: text('QEMU: a floppy or hard disk image that boots DOS (required)'),
+  'hard-disk': text('QEMU: a hard disk image to restore to, raw or qcow2'),
+  emulator: text(`The program to start (default ${PROGRAMS.dosbox} or ${PROGRAMS.qemu})`),
+  print: toggle("Print DOSBox's configuration or QEMU's command line, and start nothing"),
+};
+
+function checkUsage(name: string | undefined, args: Args<typeof FLAGS>): asserts name is keyof typeof PROGRAMS {
+  if (name !== 'dosbox' && name !== 'qemu') {
+    throw invalidOption('Name the emulator first: `backrite launch dosbox DIR` or `backrite launch qemu DIR`.');
+  }
+  if (name === 'dosbox' && (args.boot ?? args.hardDisk) !== undefined) {
+    throw invalidOption('--boot and --hard-disk are for QEMU. DOSBox has its own DOS, and takes --to DIR.');
+  }
+  if (name === 'qemu' && args.to !== undefined) {
+    throw invalidOption('--to is for DOSBox. QEMU restores to an image: give it --hard-disk IMAGE.');
+  }
+}
+
+export const launchCommand = defineCommand({
+  name: 'launch',
+  operands: 'dosbox|qemu IMAGE...|DIR',
+  summary: 'Start an emulator with a set in place',
+  flags: FLAGS,
+  examples: [
+    ['launch dosbox images --to games', 'one key in DOSBox restores the set to games, its C:'],
+    ['launch dosbox images --print > set.conf', 'the same as a configuration to keep'],
+    ['launch qemu images --boot dos.img --hard-disk c.img', 'a real DOS, with disk 1 in B:'],
+  ],
+  brief: true,
+  async run([name, ...images], args, { job, progress }) {
+    checkUsage(name, args);
+    const { to = DEFAULT_DESTINATION, print = false, emulator = PROGRAMS[name] } = args;
+    const set = await findDisks(images, job);
+    progress.pause();
+    const stage = new Stage();
+    let isStageWanted = false;
+    try {
+      const plan = name === 'dosbox' ? planDosbox(set, { to, print }, stage) : planQemu(set, args);
+      const { config = null, steps } = plan;
+      const command = [emulator, ...plan.args];
+      const warnings = [...set.warnings, ...plan.warnings];
+      const result = { emulator: name, images: set.images, command, config, steps, warnings };
+      if (print) {
+        isStageWanted = true;
+        const lines = config?.trimEnd().split('\n') ?? [
+          ...steps.map((step) => `# ${step}`),
+          command.map(shellWord).join(' '),
+        ];
+        return { result, lines, isAnswer: true };
+      }
+      // These are of use now, not when the emulator has ended.
+      const notes = [...warnings.map((warning) => `warning: ${warning}`), ...(args.quiet ? [] : steps)];
+      for (const note of notes) process.stderr.write(`${printable(note)}\n`);
+      await startEmulator(emulator, plan, job.signal);
+      return { result: args.json ? result : {}, lines: [] };
+    } finally {
+      if (!isStageWanted) stage.remove();
+    }
+  },
+});

@@ -1,0 +1,25 @@
+import { write, type WriteOptions } from '../../engine/write.js';
+import { CODEPAGE_FLAG, defineCommand, text, toggle } from '../command.js';
+import { DRIVE_FLAGS, jobOf } from '../drive-flags.js';
+import { describeDisks } from './backup.js';
+
+export const writeCommand = defineCommand({
+  name: 'write',
+  operands: 'IMAGE...|DIR',
+  summary: 'Put a finished set on real disks, one after another',
+  flags: {
+    ...DRIVE_FLAGS,
+    drive: text('Floppy device, or image file, in which disks are changed (required)'),
+    erase: toggle('Overwrite disks that hold files without asking'),
+    ...CODEPAGE_FLAG,
+  },
+  examples: [
+    ['write images --drive /dev/fd0', 'every disk of the set'],
+    ['write images/disk003.img --drive /dev/fd0', 'one disk again'],
+  ],
+  async run(images, args, context) {
+    const { erase, codepage, drive } = args;
+    const result = await write({ ...jobOf(args, context), images, erase, codepage } as WriteOptions);
+    return { result, lines: [`Wrote ${describeDisks(result.disks)} in ${drive}, and read each back.`] };
+  },
+});

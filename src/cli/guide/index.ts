@@ -1,0 +1,44 @@
+// Bare `backrite` on a terminal: asks, runs the command line that the answers make, and prints it.
+import { cancel, intro, outro } from '@clack/prompts';
+import { ErrorCode, hasCode } from '../../common/errors.js';
+import { ExitCode } from '../command.js';
+import { printError, run } from '../run.js';
+import { printable, shellWord } from '../text.js';
+import { planBackup } from './backup.js';
+import type { Plan } from './plan.js';
+import { choose } from './prompts.js';
+import { planRestore } from './restore.js';
+import { askSet } from './sets.js';
+
+async function planCheck(): Promise<Plan> {
+  return { words: ['verify', (await askSet()).path], doing: 'Checking' };
+}
+
+async function carryOut({ words, doing, nextStep }: Plan): Promise<number> {
+  outro(doing ?? 'Nothing was written.');
+  const exitCode = doing === undefined ? ExitCode.Done : await run(words);
+  const lines = [
+    ...(nextStep !== undefined && exitCode === ExitCode.Done ? [nextStep] : []),
+    ...(doing === undefined ? ['To do it later:'] : ['', 'The command that does the same:']),
+    // On one line however long, so that it can be copied.
+    `  ${['backrite', ...words].map(shellWord).join(' ')}`,
+  ];
+  process.stdout.write(`${lines.map(printable).join('\n')}\n`);
+  return exitCode;
+}
+
+export async function guide(): Promise<number> {
+  intro('backrite: files onto floppies, and back. Esc leaves.');
+  try {
+    const plan = await choose('What do you want to do?', [
+      [planBackup, 'Back up a folder'],
+      [planRestore, 'Restore from a set'],
+      [planCheck, 'Check a set'],
+    ]);
+    return await carryOut(await plan());
+  } catch (error) {
+    const isStopped = hasCode(error, ErrorCode.Aborted);
+    cancel(`${isStopped ? 'Stopped. ' : ''}Nothing was written.`);
+    return isStopped ? ExitCode.Failed : printError(error, false);
+  }
+}

@@ -1,0 +1,20 @@
+// What the guide's answers come to: the words of a command line.
+import { parse } from '../parse.js';
+import { withContext } from '../run.js';
+
+export interface Plan {
+  words: string[];
+  /** Shown while the command runs. Without it, the user has declined, and the command is only printed. */
+  doing?: string;
+  /** Shown if it succeeds. */
+  nextStep?: string;
+}
+
+/** Runs a command line that writes nothing, and gives what `--json` would print. */
+export async function resultOf<T>(words: string[]): Promise<T> {
+  const request = await parse(words);
+  if ('text' in request) throw new Error(`${words.join(' ')} is not a job`);
+  const { command, operands, args } = request;
+  const report = await withContext({ quiet: false, brief: true }, (context) => command.run(operands, args, context));
+  return report.result as T;
+}

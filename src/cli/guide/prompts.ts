@@ -1,0 +1,59 @@
+// The guide's questions. Esc, Ctrl-C or Ctrl-D at any of them throws, as stopping a job does.
+import { homedir } from 'node:os';
+import * as clack from '@clack/prompts';
+import { BackriteError, ErrorCode } from '../../common/errors.js';
+import { printable } from '../text.js';
+
+const CTRL_D = '\x04';
+/** What the frame takes of each line. */
+const MARGIN = 4;
+
+// Otherwise it closes the input and leaves the question unanswered, with the cursor hidden.
+clack.updateSettings({ aliases: { [CTRL_D]: 'cancel' } });
+
+export async function answerTo<T>(question: Promise<T | symbol>): Promise<T> {
+  const answer = await question;
+  if (clack.isCancel(answer)) throw new BackriteError(ErrorCode.Aborted, 'Stopped.');
+  return answer as T;
+}
+
+export const lineWidth = (): number => Math.max(20, (process.stdout.columns || 80) - MARGIN);
+
+/** Breaks at spaces, so that the frame goes on down the left. */
+export function say(kind: 'info' | 'warn' | 'error', text: string): void {
+  const lines = printable(text).match(new RegExp(`\\S.{0,${lineWidth() - 1}}(?= |$)|\\S+`, 'g')) ?? [];
+  clack.log[kind](lines.join('\n'));
+}
+
+/** The first choice is the default. */
+export function choose<T>(message: string, choices: [value: T, label: string, hint?: string][]): Promise<T> {
+  const options = choices.map(([value, label, hint]) => ({ value, label, hint })) as clack.Option<T>[];
+  return answerTo<T>(clack.select({ message, options }));
+}
+
+export function confirm(message: string, initialValue: boolean): Promise<boolean> {
+  return answerTo<boolean>(clack.confirm({ message, initialValue }));
+}
+
+export function askText(message: string, example: string): Promise<string> {
+  const validate = (typed?: string): string | undefined => (typed?.trim() ? undefined : `Type one, such as ${example}`);
+  return answerTo<string>(clack.text({ message, validate })).then((typed) => typed.trim());
+}
+
+/** Does what a shell would to a `~`, or to the quotes of a path dragged in; and keeps it from looking like a flag. */
+function asPath(typed: string): string {
+  const path = typed.trim().replace(/^(['"])(.*)\1$/, '$2');
+  return path.startsWith('-') ? `./${path}` : path.replace(/^~(?=$|[/\\])/, () => homedir());
+}
+
+/** Asks until `objection` has none. Enter alone takes `usual`. */
+export async function askPath(
+  message: string,
+  usual: string | undefined,
+  objection: (path: string) => string | undefined,
+): Promise<string> {
+  const pathOf = (typed: string = ''): string => asPath(typed) || (usual ?? '');
+  const validate = (typed?: string): string | undefined =>
+    pathOf(typed) === '' ? 'Type a path.' : objection(pathOf(typed));
+  return pathOf(await answerTo<string>(clack.text({ message, placeholder: usual, defaultValue: usual, validate })));
+}

@@ -1,0 +1,93 @@
+// One place where disks are changed. It is held open only while it is read or written, so a disk can leave at any time.
+import { BackriteError, causeOf, ErrorCode, hasCode } from '../common/errors.js';
+import { SECTOR } from '../fat/geometry.js';
+import { Medium, notReady } from './medium.js';
+import { type Rewrite, rewrite } from './rewrite.js';
+import { agree, readSectors, type Sectors } from './sectors.js';
+
+/** The FATs, the root directory and the first data sectors of every floppy size. */
+const START_BYTES = 32 * 1024;
+
+/** Enough of a disk to notice when another takes its place. */
+export interface Glimpse {
+  start: Sectors;
+  size: number;
+  version: string;
+  isDevice: boolean;
+}
+
+/** A disk, or why there is none to be used. */
+export type DriveState = Glimpse | BackriteError;
+
+export interface WholeDisk extends Sectors {
+  glimpse: Glimpse;
+}
+
+export function isSameState(one: DriveState, other: DriveState | undefined): boolean {
+  if (other instanceof BackriteError) return one instanceof BackriteError && one.message === other.message;
+  return !(one instanceof BackriteError) && one.version === other?.version && agree(one.start, other.start);
+}
+
+export class Drive {
+  constructor(
+    readonly path: string,
+    private readonly access: 'read' | 'write',
+    private readonly breathe: () => Promise<void>,
+  ) {}
+
+  async look(): Promise<DriveState> {
+    try {
+      return await this.withMedium((medium) => this.glimpse(medium));
+    } catch (error) {
+      if (error instanceof BackriteError && error.code !== ErrorCode.Aborted) return error;
+      throw error;
+    }
+  }
+
+  /** Throws `DriveNotReady` unless the disk that was glimpsed stays in the drive throughout. */
+  read(glimpse: Glimpse): Promise<WholeDisk> {
+    return this.withMedium(async (medium) => {
+      const sectors = await readSectors(medium, medium.size, this.breathe);
+      if (agree(sectors, glimpse.start) && isSameState(await this.glimpse(medium), glimpse)) {
+        return { ...sectors, glimpse };
+      }
+      throw notReady(`the disk in ${this.path} was changed while it was read.`);
+    });
+  }
+
+  /** The disk as it is afterwards; nothing if it is no longer in the drive. Throws `CannotWrite` if it fails. */
+  async write(disk: WholeDisk, change: Rewrite): Promise<Glimpse | undefined> {
+    let hasBegun = false;
+    try {
+      return await this.withMedium(async (medium) => {
+        if (!isSameState(await this.glimpse(medium), disk.glimpse)) return undefined;
+        hasBegun = true;
+        await rewrite(medium, disk, change, this.breathe);
+        if (!(await medium.isInDrive())) throw new Error('it was taken out');
+        return this.glimpse(medium, Math.max(medium.size, change.volume.geometry.imageSize));
+      });
+    } catch (error) {
+      if (hasCode(error, ErrorCode.Aborted)) throw error;
+      if (!hasBegun) return undefined;
+      const message = `The disk in ${this.path} failed: ${causeOf(error).replace(/\.$/, '')}. Set it aside.`;
+      throw new BackriteError(ErrorCode.CannotWrite, message, { cause: error });
+    }
+  }
+
+  private async glimpse(medium: Medium, size: number = medium.size): Promise<Glimpse> {
+    const start = await readSectors(medium, Math.min(size, START_BYTES), this.breathe);
+    if (start.unreadable.length * SECTOR >= start.image.length) {
+      throw notReady(`the disk in ${this.path} cannot be read. It may be unformatted.`);
+    }
+    return { start, size, version: await medium.version(), isDevice: medium.isDevice };
+  }
+
+  private async withMedium<T>(work: (medium: Medium) => Promise<T>): Promise<T> {
+    const medium = await Medium.open(this.path, this.access);
+    try {
+      return await work(medium);
+    } finally {
+      await medium.close();
+    }
+  }
+}
