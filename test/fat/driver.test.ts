@@ -53,12 +53,12 @@ test('it demands an image of full length', () => {
 });
 
 test('it does not take FF8 for the end of a chain', async () => {
-  const volume = diskWith({ A: noise(1024) });
+  const volume = diskWith();
+  const folder = volume.addFolder(spec('D'));
   volume.table.set(2, 0xff8);
   expect(await promisify(published(volume.image).fetchFromFAT)(2)).toBe('reserved');
-  const entry = volume.find('A')!;
-  volume.append(entry, noise(5, 1));
-  expect(volume.read(entry)).toEqual(Buffer.concat([noise(1024), noise(5, 1)]));
+  for (let at = 0; at < 31; at++) volume.addFile(spec(`F${at}`), Buffer.alloc(0), folder);
+  expect(volume.clustersOf(folder)).toEqual([2, 3]);
 });
 
 test('it never writes the second FAT', async () => {

@@ -79,6 +79,12 @@ describe('an odd size without a boot sector', () => {
     expectFiles((await readDisks([filled(odd).fill(0, 0, 512)])).files, FILES);
   });
 
+  test('is told from the standard size of the same length by its folders', async () => {
+    const volume = Volume.open(filled(geometryOf({ ...standardGeometry(1440)!, rootEntries: 112 })))!;
+    volume.addFolder(spec('D'));
+    expectFiles((await readDisks([volume.image.fill(0, 0, 512)])).files, FILES);
+  });
+
   test('is not guessed at where they leave several', () => {
     expect(probe(filled(odd, { A: noise(4096) }).fill(0, 0, 512))).toBeUndefined();
   });
@@ -134,4 +140,13 @@ test('no mutation makes a volume throw anything but Damaged, or misstate a size'
       expect(size).toBe(entry.size);
     }
   }
+});
+
+test.for([
+  { sectorSize: 128, reservedSectors: 4, sectorsPerCluster: 4, sectorsPerFat: 6, totalSectors: 2002 },
+  { sectorSize: 256, reservedSectors: 2, sectorsPerFat: 4, totalSectors: 1280 },
+  { fatCount: 4 },
+])('a geometry that mformat cannot make is read: %j', async (parameters) => {
+  const geometry = geometryOf({ ...standardGeometry(360)!, ...parameters });
+  expectFiles((await readDisks([filled(geometry)])).files, FILES);
 });

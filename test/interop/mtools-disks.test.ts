@@ -75,7 +75,6 @@ test.for([
   '-t 77 -h 2 -s 8 -S 3 -M 1024',
   '-t 80 -h 2 -s 4 -S 4 -M 2048',
   '-t 80 -h 2 -s 2 -S 5 -M 4096',
-  '-t 77 -h 2 -s 26 -S 1 -M 256',
   '-t 200 -h 4 -s 32 -c 8',
 ])('mformat %s', (options, context) => {
   needs(context, 'mtools');

@@ -48,7 +48,7 @@ test('a sound disk gives its files without a warning, and says that it has no ch
 });
 
 describe('filled sectors', () => {
-  test('a marked or unreadable one is left out even of a salvage', async () => {
+  test('a marked or unreadable one is left out even of a partial copy', async () => {
     const { image } = disk();
     const offset = offsetOf(image, 'A', 1024);
     expect((await readDisks([{ image, unreadable: [offset / 512] }])).lost).toEqual({
@@ -118,6 +118,12 @@ describe('chains', () => {
     const volume = disk();
     volume.table.set(5, FREE);
     expect((await expectLost(volume, {})).warnings).toEqual([expect.stringContaining('Check A')]);
+  });
+
+  test('an entry that points at a free cluster, and not at its own, is lost', async () => {
+    const volume = diskWith({ A: 'text' });
+    volume.image.writeUInt16LE(50, volume.find('A')!.slots[0] + 26);
+    expect(Object.keys((await readDisks([volume.image])).lost)).toEqual(['A']);
   });
 
   test('of two that cross, the one that fits its size is believed, and neither if both do', async () => {

@@ -1,21 +1,22 @@
 import { describe, expect, test } from 'vitest';
-import { findInconsistency } from '../../../src/fat/check.js';
 import { Volume } from '../../../src/fat/volume.js';
 import { msdosLayout } from '../../../src/layouts/msdos/layout.js';
 import { dice, noise } from '../../support/trees.js';
-import { BAD_SECTOR, diskWith, expectFiles, fileOn, type Files, readDisks, writeWith } from '../shared/harness.js';
+import {
+  BAD_SECTOR,
+  diskWith,
+  expectFiles,
+  fileOn,
+  type Files,
+  readDisks,
+  roundTripWith,
+  writeWith,
+} from '../shared/harness.js';
 import { sample } from './samples.js';
 
 const CAPACITY = 354 * 1024;
 
-async function roundTrip(files: Files, options?: Parameters<typeof writeWith>[2]) {
-  const backup = await writeWith(msdosLayout, files, options);
-  for (const image of backup.images) expect(findInconsistency(Volume.open(image)!)).toBeUndefined();
-  const restore = await readDisks(backup.images);
-  expect([restore.lost, restore.gaps]).toEqual([{}, []]);
-  expectFiles(restore.files, files);
-  return backup;
-}
+const roundTrip = roundTripWith(msdosLayout);
 
 /** Cuts up the catalogs by their length bytes alone, apart from the reader under test. */
 function recordsOf(images: Buffer[]) {

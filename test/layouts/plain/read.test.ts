@@ -130,7 +130,7 @@ describe('damage', () => {
     expectFiles((await readDisks(images)).files, FILES);
   });
 
-  test('an edited list is reported, and a file that it no longer names is only salvaged', async () => {
+  test('an edited list is reported, and a file that it no longer names goes only into a partial copy', async () => {
     const images = await written();
     replaceFile(
       images[2],

@@ -4,7 +4,16 @@ import { BAD } from '../../../src/fat/table.js';
 import { Volume } from '../../../src/fat/volume.js';
 import { plainLayout } from '../../../src/layouts/plain/layout.js';
 import { dice, noise } from '../../support/trees.js';
-import { diskWith, expectFiles, fileOn, type Files, readDisks, spec, writeWith } from '../shared/harness.js';
+import {
+  diskWith,
+  expectFiles,
+  fileOn,
+  type Files,
+  readDisks,
+  roundTripWith,
+  spec,
+  writeWith,
+} from '../shared/harness.js';
 
 const CAPACITY = 354 * 1024;
 const share = (fraction: number, seed: string | number = fraction) => noise(Math.round(CAPACITY * fraction), seed);
@@ -17,14 +26,7 @@ const namesOn = (image: Buffer) =>
 const many = (length: number, make: (at: number) => [string, string | Buffer]): Files =>
   Object.fromEntries(Array.from({ length }, (_, at) => make(at)));
 
-async function roundTrip(files: Files, options?: Parameters<typeof writeWith>[2]) {
-  const backup = await writeWith(plainLayout, files, options);
-  for (const image of backup.images) expect(findInconsistency(Volume.open(image)!)).toBeUndefined();
-  const restore = await readDisks(backup.images);
-  expect([restore.lost, restore.gaps]).toEqual([{}, []]);
-  expectFiles(restore.files, files);
-  return { ...backup, restore };
-}
+const roundTrip = roundTripWith(plainLayout);
 
 describe('packing', () => {
   test.for([

@@ -6,6 +6,7 @@ import type { Entry, Problem } from '../../../src/common/entry.js';
 import { ancestorsOf } from '../../../src/common/paths.js';
 import type { Sink } from '../../../src/common/sink.js';
 import type { Source } from '../../../src/common/source.js';
+import { findInconsistency } from '../../../src/fat/check.js';
 import { toStamp } from '../../../src/fat/dos-time.js';
 import { clusterOffset, standardGeometry } from '../../../src/fat/geometry.js';
 import { Volume } from '../../../src/fat/volume.js';
@@ -250,6 +251,16 @@ export async function readDisks(given: (Buffer | Partial<RawDisk>)[], options: R
   expect(open, 'files left open').toBe(0);
   return { ...result, archive };
 }
+
+/** Writes, checks that the disks are consistent, and checks that every file comes back. */
+export const roundTripWith = (layout: WritableLayout) => async (files: Files, options?: WriteOptions) => {
+  const backup = await writeWith(layout, files, options);
+  for (const image of backup.images) expect(findInconsistency(Volume.open(image)!)).toBeUndefined();
+  const restore = await readDisks(backup.images);
+  expect([restore.lost, restore.gaps]).toEqual([{}, []]);
+  expectFiles(restore.files, files);
+  return { ...backup, restore };
+};
 
 /** A copy with a few seeded changes in the given stretches: flipped bits, telling values and filled sectors. */
 export function mutated(image: Buffer, stretches: [start: number, end: number][], roll: (limit: number) => number) {
