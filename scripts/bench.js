@@ -1,12 +1,19 @@
 // Measures backrite beside other tools, and prints Markdown. `npm run bench -- --help` lists the options.
 import { parseArgs } from 'node:util';
 import { loadCorpora } from './bench/corpus.js';
+import { damage } from './bench/damage.js';
+import { dos } from './bench/dos-section.js';
+import { incompressible } from './bench/incompressible.js';
 import { describeMachine } from './bench/machine.js';
+import { memory } from './bench/memory.js';
+import { parity } from './bench/parity.js';
 import { grouped, paragraph, printTargets } from './bench/report.js';
+import { size } from './bench/size.js';
 import { speed } from './bench/speed.js';
+import { xz } from './bench/xz.js';
 import { build, installPackages, runScript } from './support/project.js';
 
-const SECTIONS = { speed };
+const SECTIONS = { speed, size, memory, parity, xz, incompressible, damage, dos };
 const DEFAULT_RUNS = 5;
 const USAGE = `npm run bench -- [DIR] [--only SECTION,...] [--runs N] [--no-archivers]
 

@@ -57,7 +57,7 @@ async function unpack(name, specs) {
 export function corpusAt(path) {
   const tree = readTree(path);
   const { files, bytes } = totalsOf(tree);
-  return { path, tree, files, bytes, name: megabytes(bytes), isLarge: bytes >= LARGE_BYTES };
+  return { path, tree, files, bytes, name: megabytes(bytes), isLarge: bytes >= LARGE_BYTES, sets: new Map() };
 }
 
 /** The small corpus and the large one, or else only `folder`. */

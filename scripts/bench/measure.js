@@ -1,7 +1,7 @@
 // Timed backups and restores, in folders that are removed when the benchmark ends.
-import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { differences, readTree } from '../support/tree.js';
 import { shell } from './shell.js';
 
@@ -25,8 +25,16 @@ export async function timed(script, variables) {
 }
 
 export async function backUp(tool, corpus) {
-  const set = emptyFolder(`set ${tool.name}`);
-  return { set, seconds: await timed(tool.backup, { SRC: corpus.path, SET: set }) };
+  const set = emptyFolder(`${tool.name} ${basename(corpus.path)}`);
+  const seconds = await timed(tool.backup, { SRC: corpus.path, SET: set });
+  corpus.sets.set(tool.name, set);
+  return { set, seconds };
+}
+
+/** The tool's latest backup of the corpus. If no section has made one yet, it is made and checked. */
+export async function setOf(tool, corpus) {
+  if (!corpus.sets.has(tool.name)) await restoreAndCompare(tool, (await backUp(tool, corpus)).set, corpus);
+  return corpus.sets.get(tool.name);
 }
 
 /** A difference is a failure of the benchmark if the tool is ours, and is only reported otherwise. */
@@ -40,13 +48,16 @@ export async function restoreAndCompare(tool, set, corpus) {
   return { seconds, differing: differing.length };
 }
 
-/** Calls `measure` for each item in turn, round after round, and gives each item's results. */
+/** Calls `measure` for each item in turn, round after round, and gives each item's results. `runs` may be by item. */
 export async function interleaved(items, runs, measure) {
   const results = new Map(items.map((item) => [item, []]));
-  for (let round = 0; round < runs; round++) {
+  const runsOf = typeof runs === 'function' ? runs : () => runs;
+  for (let round = 0; items.some((item) => round < runsOf(item)); round++) {
     // Each round starts with another item, so that none always follows the same one.
     const first = round % items.length;
-    for (const item of [...items.slice(first), ...items.slice(0, first)]) results.get(item).push(await measure(item));
+    for (const item of [...items.slice(first), ...items.slice(0, first)]) {
+      if (round < runsOf(item)) results.get(item).push(await measure(item));
+    }
   }
   return results;
 }
@@ -58,3 +69,16 @@ export function median(values) {
 
 /** For the comparisons that take many seconds a run. */
 export const fewer = (runs) => Math.ceil(runs / 2);
+
+/** The tool under GNU time. `peak()` gives the most memory, in bytes, that its last backup or restore held. */
+export function withPeakMemory(tool) {
+  const record = join(emptyFolder(`peak ${tool.name}`), 'kib');
+  const watched = (script) => `command time -f %M -o '${record}' ${script}`;
+  return {
+    ...tool,
+    needs: [...tool.needs, 'time'],
+    backup: watched(tool.backup),
+    restore: watched(tool.restore),
+    peak: () => 1024 * Number(readFileSync(record, 'utf8')),
+  };
+}

@@ -1,5 +1,5 @@
 // Backup and restore times.
-import { backUp, interleaved, median, restoreAndCompare } from './measure.js';
+import { backUp, fewer, interleaved, median, restoreAndCompare } from './measure.js';
 import { duration, heading, paragraph, ratioTarget, table } from './report.js';
 import { ARCHIVERS, backrite, canRun, GZIP_PIPELINE, PIGZ_PIPELINE } from './tools.js';
 
@@ -13,13 +13,13 @@ async function roundTrip(tool, corpus) {
 
 async function compareOn(corpus, tools, runs) {
   const peer = corpus.isLarge ? PIGZ_PIPELINE : GZIP_PIPELINE;
-  // On the large corpus, the tools that no target names would take minutes to repeat.
-  const repeated = tools.filter((tool) => !corpus.isLarge || tool === OURS || tool === peer);
-  const others = tools.filter((tool) => !repeated.includes(tool));
-  const results = new Map([
-    ...(await interleaved(repeated, runs, (tool) => roundTrip(tool, corpus))),
-    ...(await interleaved(others, 1, (tool) => roundTrip(tool, corpus))),
-  ]);
+  const runsOf = (tool) => {
+    const isInTarget = tool === OURS || tool === peer;
+    // The tools that no target names would take minutes to repeat on the large corpus.
+    if (corpus.isLarge) return isInTarget ? fewer(runs) : 1;
+    return isInTarget ? runs : fewer(runs);
+  };
+  const results = await interleaved(tools, runsOf, (tool) => roundTrip(tool, corpus));
   const times = (tool, step) => results.get(tool).map((run) => run[step]);
   const rows = tools.map((tool) => {
     const differing = Math.max(...times(tool, 'differing'));

@@ -1,5 +1,6 @@
 // The tools that are compared. Each `backup` script puts the folder $SRC into the empty folder $SET as disks,
-// and each `restore` script puts it from there into the empty folder $OUT.
+// and each `restore` script puts it from there into the empty folder $OUT. `rescues` are other ways to restore, for
+// damaged disks; they may use the empty folder $SPARE.
 import { BACKRITE, isOnPath } from './shell.js';
 
 /** What an empty 1.44M disk holds. */
@@ -10,6 +11,7 @@ export function backrite(...flags) {
     name: ['backrite', ...flags].join(' '),
     needs: [],
     isOurs: true,
+    writesImages: true,
     backup: `${BACKRITE} backup --from "$SRC" --to "$SET" --quiet ${flags.join(' ')}`,
     restore: `${BACKRITE} restore "$SET" --to "$OUT" --quiet`,
   };
@@ -19,6 +21,7 @@ function pipeline(compressor) {
   return {
     name: `tar, ${compressor}, split, mtools`,
     needs: ['tar', compressor, 'split', 'mformat', 'mcopy', 'mtype'],
+    writesImages: true,
     backup: `cd "$SET"
       tar -cf - --sort=name -C "$SRC" . | ${compressor} -6 | split -b ${DISK_BYTES} -d -a 3 - piece
       for piece in piece*; do
@@ -34,6 +37,8 @@ export function sevenZip(...flags) {
   return {
     name: ['7zz', ...flags, '-v'].join(' '),
     needs: ['7zz'],
+    // It finds its directory by an offset, so a blank volume in the place of a lost one lets it go on.
+    takesBlankVolumes: true,
     backup: `7zz a -bso0 -bsp0 -snl -v${DISK_BYTES}b ${flags.join(' ')} "$SET/set.7z" "$SRC/."`,
     restore: '7zz x -bso0 -bsp0 -y -o"$OUT" "$SET/set.7z.001"',
   };
@@ -48,6 +53,11 @@ export const ZIP = {
   needs: ['zip', '7zz'],
   backup: `cd "$SRC"; zip -q -r -y -s ${Math.floor(DISK_BYTES / 1024)}k "$SET/set.zip" .`,
   restore: '7zz x -bso0 -bsp0 -y -o"$OUT" "$SET/set.zip"',
+  rescues: [
+    // Without its 22-byte end record, zip takes the joined volumes for one damaged archive.
+    `cd "$SPARE"; cat "$SET"/set.z* | head -c -22 >joined.zip; zip -FF joined.zip --out fixed.zip <<<y >/dev/null
+    7zz x -bso0 -bsp0 -y -o"$OUT" fixed.zip`,
+  ],
 };
 
 export const ARJ = {
@@ -55,6 +65,9 @@ export const ARJ = {
   needs: ['arj'],
   backup: `cd "$SRC"; arj a -r -a1 -i -y -v${DISK_BYTES} "$SET/set.arj" >/dev/null`,
   restore: 'cd "$OUT"; arj x -i -y -v "$SET/set.arj" >/dev/null',
+  rescues: [
+    'cd "$OUT"; for volume in "$SET"/set.arj "$SET"/set.a[0-9]*; do arj x -i -y -jr "$volume" >/dev/null; done',
+  ],
 };
 
 /** They write volumes of a disk's size, not images. */

@@ -13,6 +13,6 @@ function noticeOf(folder) {
 /** The notices of the packages that the source files `inputs` belong to. */
 export function licenceNotices(inputs) {
   const folders = inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
-  const notices = [...new Set(folders)].sort().map((folder) => noticeOf(resolve(ROOT, folder)));
+  const notices = new Set([...new Set(folders)].sort().map((folder) => noticeOf(resolve(ROOT, folder))));
   return ['The files in this folder contain code from these packages.\n', ...notices].join('\n');
 }
