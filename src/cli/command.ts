@@ -41,7 +41,7 @@ export interface Command<F extends Flags = Flags> {
 }
 
 export function defineCommand<const F extends Flags>(command: Command<F>): Command {
-  return command as unknown as Command;
+  return command;
 }
 
 /** A flag with one value. */

@@ -31,7 +31,7 @@ async function ask(isNew: boolean, context: Context): Promise<string> {
   const prompt = async (message: string, validate: (typed?: string) => string | undefined): Promise<string> => {
     const answer = await password({ message, validate, output: process.stderr });
     if (isCancel(answer)) throw new BackriteError(ErrorCode.Aborted, 'Stopped.');
-    return answer as string;
+    return answer;
   };
   const passphrase = await prompt('Passphrase', (typed) => (typed ? undefined : 'It cannot be empty.'));
   if (isNew) await prompt('The same again', (typed) => (typed === passphrase ? undefined : 'The two differ.'));

@@ -69,7 +69,7 @@ export interface BackupSettings {
 
 const DEFAULT_SIZE = 1440;
 const DEFAULT_NAME = 'backup';
-const DEFAULT_LEVELS: Record<Compression, number> = { gzip: 6, xz: 9, none: 0 };
+const DEFAULT_LEVELS: Record<Compression, number> = { gzip: 6, xz: 8, none: 0 };
 const DOS_EPOCH = Date.UTC(1980, 0, 1) / 1000;
 
 /** A floppy's "megabyte" is 1000 KiB. */

@@ -48,7 +48,7 @@ export interface WriteJob {
   /** Seconds since 1970 as a DOS stamp. */
   stampOf(seconds: number): number;
   /** Lets a signal through and throws if the job was stopped. Long loops call it often; it is cheap. */
-  breathe(): Promise<void>;
+  breathe: () => Promise<void>;
   /** Only the set layout has these. */
   set: SetOptions;
 }
@@ -163,7 +163,7 @@ export interface ReadOptions {
   /** Join BIG.001, BIG.002… on ordinary disks. */
   join: boolean;
   keys: Keys;
-  breathe(): Promise<void>;
+  breathe: () => Promise<void>;
 }
 
 export interface Keys {

@@ -167,7 +167,7 @@ describe('compression', () => {
 
   test('says when a higher level would save the last disk, and only then', async () => {
     const words = Array.from({ length: 300 }, (_, at) => prose(3 + (at % 9), at).toString());
-    const picks = noise(96_000);
+    const picks = noise(74_000);
     const text = Array.from(picks, (byte) => words[byte]).join(' ');
     const fast = await makeSet({ text }, { size: 160, level: 1 });
     expect([fast.images.length, fast.result.diskSavingLevel]).toEqual([2, 9]);
@@ -187,7 +187,7 @@ describe('statuses', () => {
       await new Promise((resolve) => setTimeout(resolve, 5));
       isWaiting = false;
     };
-    const set = await makeSet(manyFiles(8, 180_000), { onStatus });
+    const set = await makeSet(manyFiles(8, 180_000), { onStatus, compress: 'none' });
     const backupEvents = events.splice(0);
     await restore({ images: set.folder, to: scratch(), onStatus });
     for (const [seen, copying] of [

@@ -89,7 +89,7 @@ describe('the disks of a set', () => {
   });
 
   test('can be named for a Gotek', async () => {
-    const set = await makeSet(manyFiles(4, 220_000), { imageNames: 'DSKA0000.IMG' });
+    const set = await makeSet({ big: noise(400_000) }, { imageNames: 'DSKA0000.IMG' });
     expect(fs.readdirSync(set.folder)).toEqual(['DSKA0000.IMG', 'DSKA0001.IMG']);
     await expectWhole(set);
   });

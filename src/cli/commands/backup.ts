@@ -41,7 +41,7 @@ export const backupCommand = defineCommand({
     size: text('160, 180, 320, 360, 720, 1200, 1440, 1680 or 2880 (default 1440)'),
     layout: text('set, plain or msdos (default set)'),
     compress: text('gzip, xz or none (default gzip)'),
-    level: number('Compression level, 1 to 9 (default 6; 9 for xz)'),
+    level: number('Compression level, 1 to 9 (default 6; 8 for xz)'),
     parity: number('Add this many parity disks: as many disks can then be lost'),
     ...SELECT_FLAGS,
     'no-recurse': toggle('Leave subfolders out'),

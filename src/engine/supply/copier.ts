@@ -21,6 +21,12 @@ import { Changer, Doubt } from './changer.js';
 import { describeDisk, identityOf, isCutThroughFiles } from './existing-disk.js';
 import { WrittenDisks } from './written-disks.js';
 
+interface Taken {
+  read: WholeDisk;
+  cleared?: Volume;
+  losesFiles: boolean;
+}
+
 function loadSource({ location, ...source }: FoundDisk): Volume {
   const { volume, unreadable, looseFiles } = source.load();
   if (looseFiles || (volume && volume.geometry.imageSize > LARGEST_FLOPPY)) {
@@ -75,7 +81,7 @@ export async function copyImages(options: WriteOptions, job: Job): Promise<DiskS
   job.expect({ files: sources.length, bytes });
   const written = new WrittenDisks();
 
-  const takeDisk = async (read: WholeDisk, volume: Volume, isAccepted: boolean) => {
+  const takeDisk = (read: WholeDisk, volume: Volume, isAccepted: boolean): Taken => {
     const subject = `The disk in ${path}`;
     written.refuse(subject, read.image);
     const present = Volume.open(Buffer.from(read.image), codepage);

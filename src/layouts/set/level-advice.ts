@@ -22,12 +22,14 @@ export class LevelAdvice {
     private readonly level: number,
   ) {}
 
-  /** Keeps an evenly spread sample, however many members come. */
-  observe(run: TarRun, length: number): void {
-    if (this.seen++ % this.stride === 0) this.samples.push({ run, length });
-    if (this.samples.length <= MOST_SAMPLES) return;
+  /** Keeps an evenly spread sample, however many members come. Returns the runs that it has no more use for. */
+  observe(run: TarRun, length: number): TarRun[] {
+    if (this.seen++ % this.stride !== 0) return [run];
+    if (this.samples.push({ run, length }) <= MOST_SAMPLES) return [];
+    const dropped = this.samples.filter((_, at) => at % 2 === 1).map((sample) => sample.run);
     this.samples = this.samples.filter((_, at) => at % 2 === 0);
     this.stride *= 2;
+    return dropped;
   }
 
   async levelThatSavesADisk(pieceLengths: number[]): Promise<number | undefined> {

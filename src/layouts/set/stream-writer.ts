@@ -24,11 +24,12 @@ export class StreamWriter {
     await this.cutter.write(this.options.key?.keyBlock ?? Buffer.alloc(0));
   }
 
-  async add(run: TarRun): Promise<void> {
+  /** Returns earlier runs that are done with. */
+  async add(run: TarRun): Promise<TarRun[]> {
     const member = this.codec.encode(run, this.options.level);
     // A failure surfaces when its turn comes, not as an unhandled rejection before.
     member.catch(() => {});
-    if (this.compressing.push({ run, member }) >= this.codec.window) await this.writeOldest();
+    return this.compressing.push({ run, member }) >= this.codec.window ? this.writeOldest() : [];
   }
 
   async finish(tarOffset: number, contents: Pick<Catalog, 'entries' | 'deleted'>): Promise<void> {
@@ -40,7 +41,7 @@ export class StreamWriter {
     await this.cutter.finish(offset);
   }
 
-  private async writeOldest(): Promise<void> {
+  private async writeOldest(): Promise<TarRun[]> {
     const { run, member: compressed } = this.compressing.shift()!;
     const member = await compressed;
     const { offset, options } = this;
@@ -48,8 +49,8 @@ export class StreamWriter {
     const anchor = { offset, tarOffset: run.tarOffset, firstEntry: run.firstEntry };
     this.cutter.mark(anchor, options.key ? sealedOffset(options.key.keyBlock.length, offset) : offset);
     this.members.push({ length: member.length, size: run.data.length });
-    options.advice?.observe(run, member.length);
     await this.write(member);
+    return options.advice?.observe(run, member.length) ?? [run];
   }
 
   private async write(bytes: Buffer): Promise<void> {

@@ -13,7 +13,7 @@ import { StreamWriter } from './stream-writer.js';
 import { newKey } from './stream/age.js';
 import type { Catalog, CatalogEntry } from './stream/catalog.js';
 import { Packer } from './stream/packer.js';
-import { BLOCK, type DosRecord } from './stream/tar.js';
+import type { DosRecord } from './stream/tar.js';
 
 export function isForDos(set: { compression: string; encrypted: boolean }): boolean {
   return set.compression !== 'xz' && !set.encrypted;
@@ -83,8 +83,8 @@ export async function writeSet(job: WriteJob): Promise<Written> {
   const advice = compression === 'gzip' ? new LevelAdvice(codec, level) : undefined;
   const cutter = new Cutter(job.supply, set, keyBlock, restorer ? [restorer, readmeFor(set)] : []);
   const writer = new StreamWriter(cutter, codec, { level, key, advice });
-  const memberSize = codec.memberSize(totalSize(source.entries) + 2 * BLOCK * source.entries.length);
-  const packer = new Packer(memberSize, (run) => job.breathe().then(() => writer.add(run)), job.breathe);
+  const memberSizes = codec.memberSizes(source.entries);
+  const packer = new Packer(memberSizes, (run) => job.breathe().then(() => writer.add(run)), job.breathe);
   await writer.start();
 
   const stored: CatalogEntry[] = [];

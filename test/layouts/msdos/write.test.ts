@@ -2,16 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { Volume } from '../../../src/fat/volume.js';
 import { msdosLayout } from '../../../src/layouts/msdos/layout.js';
 import { dice, noise } from '../../support/trees.js';
-import {
-  BAD_SECTOR,
-  diskWith,
-  expectFiles,
-  fileOn,
-  type Files,
-  readDisks,
-  roundTripWith,
-  writeWith,
-} from '../shared/harness.js';
+import { BAD_SECTOR, diskWith, expectFiles, fileOn, readDisks, roundTripWith, writeWith } from '../shared/harness.js';
 import { sample } from './samples.js';
 
 const CAPACITY = 354 * 1024;

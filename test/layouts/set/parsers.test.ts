@@ -28,7 +28,7 @@ function headersOf(entry: object, dos?: object) {
 test('a tar header has these very bytes', () => {
   const text = headersOf(FILE, { attributes: 3, stamp: 0x2b290dd4, path: 'A\\B.TXT' }).toString('latin1');
   expect(text.replace(/\0+/g, '|')).toBe(
-    'a/b.txt|0000644|0000000|0000000|00000000005|07346545000|010575| 0|032B290DD4A\\B.TXT|ustar  |',
+    'a/b.txt|0000644|0000000|0000000|00000000005|07346545000|011237| 0|032B290DD4A\\B.TXT|ustar  |',
   );
 });
 

@@ -4,6 +4,7 @@ import type { Volume } from '../../../fat/volume.js';
 import type { DiskSupply, TargetDisk } from '../../layout.js';
 import { ParityEncoder } from '../parity/encoder.js';
 import type { Anchor } from '../stream/codec.js';
+import { ByteQueue } from './byte-queue.js';
 import { fingerprintOf, type Header, NO_ID, NOWHERE, PARITY_CHUNK, portableHeader, shortHash } from './header.js';
 import { joinBody, paddedLength } from './index-file.js';
 import { brandingOf, type Place, RESTORER_NAME } from './names.js';
@@ -46,8 +47,7 @@ export type SetFields = Omit<Header, PerDisk | PerBody | 'dataDisks' | 'tailOffs
 export class Cutter {
   /** Of the disks that are done. */
   readonly pieceLengths: number[] = [];
-  private pending: Buffer[] = [];
-  private pendingLength = 0;
+  private readonly pending = new ByteQueue();
   private anchors: { anchor: Anchor; at: number }[] = [];
   private current?: { disk: TargetDisk; room: number };
   private previous?: Header;
@@ -67,15 +67,14 @@ export class Cutter {
   }
 
   async write(bytes: Buffer): Promise<void> {
-    this.pending.push(bytes);
-    this.pendingLength += bytes.length;
+    this.pending.append(bytes, this.current?.room ?? 0);
     await this.fillDisks();
   }
 
   async finish(tailOffset: number): Promise<void> {
-    while (this.pendingLength > 0) {
+    while (this.pending.length > 0) {
       await this.fillDisks();
-      await this.commitPiece(this.pendingLength, tailOffset);
+      await this.commitPiece(this.pending.length, tailOffset);
     }
     for (let number = 1; number <= this.set.parityDisks; number++) await this.writeParityDisk(number);
   }
@@ -84,7 +83,7 @@ export class Cutter {
   private async fillDisks(): Promise<void> {
     for (;;) {
       this.current ??= await this.takeDataDisk();
-      if (this.pendingLength <= this.current.room) return;
+      if (this.pending.length <= this.current.room) return;
       await this.commitPiece(this.current.room);
     }
   }
@@ -115,9 +114,7 @@ export class Cutter {
   /** A `tailOffset` makes it the last disk. If the disk fails, its bytes stay pending for the next. */
   private async commitPiece(length: number, tailOffset?: number): Promise<void> {
     const { disk } = this.current!;
-    const waiting = this.pending.length === 1 ? this.pending[0] : Buffer.concat(this.pending);
-    this.pending = [waiting];
-    const files = [waiting.subarray(0, length), ...this.extrasDue];
+    const files = [this.pending.first(length), ...this.extrasDue];
     const body = joinBody(files);
     const number = this.pieceLengths.length + 1;
     const pieceOffset = this.previous ? this.previous.pieceOffset + this.previous.pieceLength : 0;
@@ -147,8 +144,7 @@ export class Cutter {
     this.parity?.add(number, portableHeader(header), body);
     this.previous = header;
     this.pieceLengths.push(length);
-    this.pending = [waiting.subarray(length)];
-    this.pendingLength -= length;
+    this.pending.drop(length);
     this.anchors = this.anchors.filter(({ at }) => at >= pieceOffset + length);
   }
 

@@ -74,8 +74,8 @@ export class GzipCodec implements Codec {
   /** Without a `setTag`, as when every header is lost, the first member found gives it. */
   constructor(private setTag?: number) {}
 
-  memberSize(): number {
-    return MEMBER_SIZE;
+  *memberSizes(): Iterator<number, never> {
+    for (;;) yield MEMBER_SIZE;
   }
 
   async encode(run: TarRun, level: number): Promise<Buffer> {

@@ -13,10 +13,12 @@ const READ_STEP = 1024 * 1024;
 export class Packer {
   private run: TarRun;
   private used = 0;
+  private readonly spare: ArrayBufferLike[] = [];
 
   constructor(
-    private readonly runSize: number,
-    private readonly emit: (run: TarRun) => Promise<void>,
+    private readonly runSizes: Iterator<number, never>,
+    /** Gives back runs whose memory can be used again. */
+    private readonly emit: (run: TarRun) => Promise<TarRun[]>,
     private readonly breathe: () => Promise<void>,
   ) {
     this.run = this.emptyRun(0);
@@ -33,7 +35,7 @@ export class Packer {
     try {
       const length = headerLength(entry);
       // A header alone in a member would make its file depend on a member that holds none of its bytes.
-      if (this.used + length + (entry.size > 0 ? BLOCK : 0) > this.runSize) await this.flush();
+      if (this.used + length + (entry.size > 0 ? BLOCK : 0) > this.run.data.length) await this.flush();
       this.run.firstEntry ??= this.used;
       writeHeader(this.run.data, this.used, entry, dos);
       this.used += length;
@@ -48,15 +50,15 @@ export class Packer {
 
   async flush(): Promise<void> {
     if (this.used === 0) return;
-    const full = { ...this.run, data: this.run.data.subarray(0, this.used) };
+    const done = await this.emit({ ...this.run, data: this.run.data.subarray(0, this.used) });
+    this.spare.push(...done.map((run) => run.data.buffer));
     this.run = this.emptyRun(this.tarOffset);
     this.used = 0;
-    await this.emit(full);
   }
 
   private async addContents(file: SourceFile, hash: ContentHash): Promise<void> {
     for (let left = file.entry.size; left > 0;) {
-      if (this.used === this.runSize) await this.flush();
+      if (this.used === this.run.data.length) await this.flush();
       const part = this.run.data.subarray(this.used, this.used + Math.min(left, READ_STEP));
       file.read(part);
       hash.update(part);
@@ -71,6 +73,8 @@ export class Packer {
   }
 
   private emptyRun(tarOffset: number): TarRun {
-    return { data: Buffer.allocUnsafeSlow(this.runSize), tarOffset, longContents: [] };
+    const [size, memory] = [this.runSizes.next().value, this.spare.pop()];
+    const data = memory && memory.byteLength >= size ? Buffer.from(memory, 0, size) : Buffer.allocUnsafeSlow(size);
+    return { data, tarOffset, longContents: [] };
   }
 }

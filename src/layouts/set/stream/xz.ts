@@ -5,12 +5,9 @@ import { type Codec, type Frame, readUpTo, type Stream, type TarRun } from './co
 import { compress, decompress } from './lzma.js';
 import { BLOCK, END_OF_TAR } from './tar.js';
 import { ByteReader } from './varint.js';
+import { holdsX86Code, LARGEST_MEMBER, memberSizesFor } from './xz-plan.js';
 
-const MIB = 1024 * 1024;
-const LARGEST_MEMBER = 32 * MIB;
-/** Below this, a second core saves too little time to pay for a second member. */
-const WORTH_SPLITTING = 8 * MIB;
-const LARGEST_TAIL = 256 * MIB;
+const LARGEST_TAIL = 256 * 1024 * 1024;
 const MAGIC_AND_CRC32_FLAG = Buffer.from([0xfd, 0x37, 0x7a, 0x58, 0x5a, 0, 0, 1]);
 const STREAM_HEADER = 12;
 const STREAM_FOOTER = 12;
@@ -52,18 +49,14 @@ export class XzCodec implements Codec {
   /** Each encoder takes about twelve times its member's size in memory. */
   readonly window = 2;
 
-  /** Equal members, in pairs for two cores. It does not depend on the machine, so that sets stay reproducible. */
-  memberSize(tarSize: number): number {
-    const members = tarSize < WORTH_SPLITTING ? 1 : roundUp(Math.ceil(tarSize / LARGEST_MEMBER), 2);
-    return Math.max(MIB, Math.min(LARGEST_MEMBER, roundUp(tarSize / members, BLOCK)));
-  }
+  readonly memberSizes = memberSizesFor;
 
   encode(run: TarRun, level: number): Promise<Buffer> {
-    return compress(run.data, level);
+    return compress(run.data, level, holdsX86Code(run.data));
   }
 
   encodeTail(catalog: Buffer): Promise<Buffer> {
-    return compress(Buffer.concat([END_OF_TAR, catalog]), 1);
+    return compress(Buffer.concat([END_OF_TAR, catalog]), 1, false);
   }
 
   async frameAt(stream: Stream, offset: number): Promise<Frame | undefined> {
