@@ -16,7 +16,7 @@ const EXIT_CODES = [
   '            3 finished, but files were skipped or lost; each is named.',
 ].join('\n');
 
-export type Request = { text: string } | { command: Command; operands: string[]; args: Args<typeof GLOBAL_FLAGS> };
+type Request = { text: string } | { command: Command; operands: string[]; args: Args<typeof GLOBAL_FLAGS> };
 
 function parserFor(words: string[], helpCommand: string): Argv {
   return yargs(words)

@@ -5,7 +5,7 @@ import { BackriteError, ErrorCode, hostError } from '../common/errors.js';
 const LARGEST_IMAGE = 260 * 1024 * 1024;
 const RETRY_STEP = 512;
 
-export interface ImageFile {
+interface ImageFile {
   image: Buffer;
   /** Of the whole file. */
   size: number;

@@ -1,7 +1,7 @@
 import { invalidOption } from '../common/errors.js';
 import { threeDigits } from '../common/words.js';
 
-export const DEFAULT_IMAGE_NAME = 'disk001.img';
+const DEFAULT_IMAGE_NAME = 'disk001.img';
 
 export type ImageNamer = (disk: { number: number; parity: boolean }) => string;
 

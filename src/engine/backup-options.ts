@@ -73,7 +73,7 @@ const DEFAULT_LEVELS: Record<Compression, number> = { gzip: 6, xz: 8, none: 0 };
 const DOS_EPOCH = Date.UTC(1980, 0, 1) / 1000;
 
 /** A floppy's "megabyte" is 1000 KiB. */
-export function geometryFor(size: number | string = DEFAULT_SIZE): Geometry {
+function geometryFor(size: number | string = DEFAULT_SIZE): Geometry {
   const [, digits, unit] = /^(\d+(?:[.,]\d+)?) ?([km]?)(?:i?b)?$/i.exec(String(size).replace(/^dmf$/i, '1680')) ?? [];
   const value = Number(digits?.replace(',', '.'));
   const geometry = standardGeometry(Math.round(unit?.toUpperCase() === 'M' || value < 3 ? value * 1000 : value));

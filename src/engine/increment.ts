@@ -11,12 +11,12 @@ import { listOf } from './options.js';
 import { LENIENT, withSets } from './sets/open.js';
 import { Status } from './status.js';
 
-export interface Parent {
+interface Parent {
   id: string;
   entries: Map<string, ListedEntry>;
 }
 
-export interface Changes {
+interface Changes {
   /** What is new or changed, and the folders above it. */
   entries: Entry[];
   deleted: number;

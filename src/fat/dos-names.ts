@@ -73,7 +73,7 @@ export function shortName(name: string, tail: number, codepage: number): OemText
   return join(...split(name, codepage), tail);
 }
 
-export interface ShortName {
+interface ShortName {
   name: OemText;
   /** 0 where the name only changed its letter case. */
   tail: number;

@@ -15,7 +15,7 @@ import {
 } from './geometry.js';
 import { BAD, FREE, Table } from './table.js';
 
-export interface Probe {
+interface Probe {
   geometry: Geometry;
   /** What is wrong with the boot sector, if anything. */
   fault?: string;

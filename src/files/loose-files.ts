@@ -7,7 +7,7 @@ import { Attribute } from '../fat/attributes.js';
 import { toStamp } from '../fat/dos-time.js';
 import { namesIn, secondsOf } from './scan.js';
 
-export interface CopiedFile {
+interface CopiedFile {
   name: string;
   size: number;
   stamp: number;

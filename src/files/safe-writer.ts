@@ -11,7 +11,7 @@ import { secondsOf } from './scan.js';
 
 export type Overwrite = 'never' | 'newer' | 'always';
 
-export interface WriterOptions {
+interface WriterOptions {
   overwrite: Overwrite;
   /** Leave files with the time of the restore. */
   touch: boolean;

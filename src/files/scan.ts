@@ -9,7 +9,7 @@ import { grouped } from '../common/words.js';
 import { hasWildcard } from './mask.js';
 import type { Selection } from './selection.js';
 
-export interface ScanOptions {
+interface ScanOptions {
   from: string;
   sources: string[];
   selection: Selection;

@@ -12,7 +12,7 @@ interface Wish {
   isMet: boolean;
 }
 
-export interface Choice {
+interface Choice {
   include?: string[];
   exclude?: string[];
   /** The lines of a list file. */

@@ -20,7 +20,7 @@ const MOUNTABLE_SIZES = [180, 360, 720, 1200, 1440, 1680, 2880];
  */
 const PLAIN_PATH = /^[\w ,.:'()+@~/-]{1,120}$/;
 
-export interface DosboxOptions {
+interface DosboxOptions {
   /** The folder that becomes C:. */
   to: string;
   /** The user will run the configuration, later and from any folder. */

@@ -9,7 +9,7 @@ const QCOW2_MAGIC = 'QFI\xfb';
 const MEMORY_MB = '16';
 const MONITOR_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '"': '\\"', '\\': '\\\\' };
 
-export interface QemuOptions {
+interface QemuOptions {
   /** A floppy or hard disk image that boots DOS. */
   boot?: string;
   /** An image to restore to. */

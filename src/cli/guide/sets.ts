@@ -11,7 +11,7 @@ import { askPath, say } from './prompts.js';
 
 export const USUAL_FOLDER = 'images';
 
-export interface FoundSet {
+interface FoundSet {
   path: string;
   set: SetInfo;
 }

@@ -8,7 +8,7 @@ export interface TreeEntry extends ListedEntry {
   holder?: OpenSet;
 }
 
-export interface ChainTree {
+interface ChainTree {
   entries: TreeEntry[];
   gaps: Gap[];
   /** What the newest set records as deleted. */

@@ -21,10 +21,10 @@ export interface OpenSet {
   require(disks?: ReadonlySet<number>): void;
 }
 
-export type OpenOptions = ReadOptions & { join?: boolean; anyOrder?: boolean };
+type OpenOptions = ReadOptions & { join?: boolean; anyOrder?: boolean };
 
 /** How a command wants its disks from a drive. */
-export interface FeedRules {
+interface FeedRules {
   /** It starts from the catalog. */
   lastFirst?: boolean;
   /** It takes a disk that belongs to no set without asking. */

@@ -16,7 +16,7 @@ export interface Rules {
   wrecks?: boolean;
 }
 
-export interface FoundSet {
+interface FoundSet {
   disks: FoundDisk[];
   /** Files among them that could not be placed; a wrecked disk is one. */
   strays: Candidate[];

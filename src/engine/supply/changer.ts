@@ -39,7 +39,7 @@ export class Doubt extends BackriteError {
 
 export type Absence = 'skip' | 'end';
 
-export interface Request<T> {
+interface Request<T> {
   place: Place;
   /** Follows "Insert". */
   wanted: string;

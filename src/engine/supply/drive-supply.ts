@@ -15,7 +15,7 @@ import { type Clearing, examineDisk, type ExistingDisk, targetFor } from './exis
 import type { Supply } from './supply.js';
 import { WrittenDisks } from './written-disks.js';
 
-export interface DriveSettings extends Clearing {
+interface DriveSettings extends Clearing {
   /** What to plan for until a disk has been seen. */
   geometry: Geometry;
   /** Whether the user chose that, to say that disks so large will come. */

@@ -54,7 +54,7 @@ function clustersWhere({ table }: Volume, matches: (entry: number) => boolean): 
   return clusters;
 }
 
-export const badClustersOf = (volume: Volume): number[] => clustersWhere(volume, (entry) => entry === BAD);
+const badClustersOf = (volume: Volume): number[] => clustersWhere(volume, (entry) => entry === BAD);
 
 /** Filling up such an image would pass zeros off as the contents of its files. */
 export function isCutThroughFiles(volume: Volume): boolean {

@@ -20,13 +20,13 @@ import type { Supply } from './supply.js';
 /** Room for whatever an imaging tool has appended to a disk. */
 const LARGEST_PADDED_IMAGE = 4 * LARGEST_FLOPPY;
 
-export interface OntoSettings extends Clearing {
+interface OntoSettings extends Clearing {
   /** Of the new images that may follow, or of the disks that are counted as lacking. */
   newGeometry?: Geometry;
   dryRun?: boolean;
 }
 
-export interface GivenImage {
+interface GivenImage {
   path: string;
   original: Original;
   geometry: Geometry;

@@ -6,7 +6,7 @@ import { OpenDisk } from '../shared/open-disk.js';
 import { readList } from './list-reader.js';
 import { type DiskList, LIST_NAME } from './list.js';
 
-export interface Details {
+interface Details {
   /** Missing if nothing can be made of it. */
   list?: DiskList;
   /** The DOS paths of the files that the list does not name. */

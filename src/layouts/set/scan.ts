@@ -7,7 +7,7 @@ import { type Member, Unpacker, type Visitor } from './stream/unpacker.js';
 
 const WHOLE_STREAM: Stretch = { from: { offset: 0, tarOffset: 0, firstEntry: 0 }, until: Infinity };
 
-export interface Scanner extends Visitor {
+interface Scanner extends Visitor {
   /** Before a member's entries are opened. */
   enter(member: Member): Promise<void> | void;
   /** Where members were lost, after the last one that was entered. */

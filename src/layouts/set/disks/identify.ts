@@ -19,7 +19,7 @@ import {
 } from './names.js';
 
 /** What is known of a disk before its body is read. Without a header, the rest is inferred. */
-export interface Sighting {
+interface Sighting {
   header?: Header;
   pieceOffset?: number;
   pieceLength: number;
@@ -65,7 +65,7 @@ function headerInIndex(disk: RawDisk, place: Place): Header | undefined {
 }
 
 /** A header counts only in the sector that it names, which rules out those of images stored on the disk. */
-export function scanForHeader(image: Buffer): Header | undefined {
+function scanForHeader(image: Buffer): Header | undefined {
   for (let sector = 0; (sector + 1) * SECTOR <= image.length; sector++) {
     const header = image[sector * SECTOR] === 0x42 ? decodeHeader(image.subarray(sector * SECTOR)) : undefined;
     if (header && (header.headerSector === sector || header.copySector === sector)) return header;

@@ -11,7 +11,7 @@ const TAG = 16;
 const SEALED_CHUNK = CHUNK + TAG;
 const NONCE = 16;
 const MAC_LINE = '\n--- ';
-export const AGE_MAGIC = 'age-encryption.org/v1\n';
+const AGE_MAGIC = 'age-encryption.org/v1\n';
 
 /** The header and nonce with which an age file starts, and the key of its payload. */
 export interface AgeKey {

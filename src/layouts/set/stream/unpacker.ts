@@ -6,7 +6,7 @@ import type { Gap } from '../../layout.js';
 import type { Anchor } from './codec.js';
 import { BLOCK, isVoid, type ParsedHeader, readHeader } from './tar.js';
 
-export const VOID_REASON = 'it shrank or failed while it was being backed up';
+const VOID_REASON = 'it shrank or failed while it was being backed up';
 
 export interface Member extends Anchor {
   length: number;

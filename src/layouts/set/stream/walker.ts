@@ -4,7 +4,7 @@ import { type Anchor, type Codec, type Frame, type Hole, readUpTo, type Stream }
 import { BLOCK } from './tar.js';
 import type { Member } from './unpacker.js';
 
-export type Step =
+type Step =
   | { kind: 'member'; member: Member }
   | { kind: 'loss'; hole: Hole }
   /** `tarOffset` is missing if the members just before the tail were lost. */
