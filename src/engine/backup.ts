@@ -119,6 +119,9 @@ async function run(given: BackupOptions, job: Job): Promise<Omit<BackupResult, k
   const supply = await openSupply(given, settings, job);
   try {
     const encryption = await encryptionOf(given);
+    if (encryption && 'passphrase' in encryption && encryption.passphrase !== encryption.passphrase.trim()) {
+      job.warn('The passphrase starts or ends with a space. It counts, so a restore needs it too.');
+    }
     const options = { ...given, ...encryption };
     const parent = options.since === undefined ? undefined : await readParent(options, job);
     const tree = await scan(options, settings, [...supply.ownPaths, ...listOf(options.since)], job);

@@ -52,6 +52,7 @@ export function list(options: ListOptions): Promise<ListResult> {
       if (chosen.length === 0 && !selection.isEverything) {
         throw new BackriteError(ErrorCode.NoFilesMatch, 'No files match. Leave the masks out to see what there is.');
       }
+      selection.reportUnmet(job);
       const sets = await Promise.all(opened.map(summarise));
       // Listing some of the disks is a fair thing to ask; a gap in all of them is damage.
       const isSubset = sets.some((set) => set.missingDisks.length > 0);

@@ -1,6 +1,6 @@
 // Options that several commands share, and what they are turned into.
 import { isAbsolute, relative, resolve } from 'node:path';
-import { invalidOption } from '../common/errors.js';
+import { BackriteError, ErrorCode, invalidOption } from '../common/errors.js';
 import { Selection } from '../files/selection.js';
 import { readListFile } from '../files/text-file.js';
 import { DEFAULT_CODEPAGE } from '../fat/codepage.js';
@@ -34,6 +34,9 @@ export function selectionOf(options: SelectOptions & JobOptions, base?: string):
     return inside.startsWith('..') ? line : `./${inside}`;
   };
   const listed = options.filesFrom === undefined ? undefined : readListFile(options.filesFrom).map(fromBase);
+  if (listed?.length === 0 && listOf(options.include).length === 0) {
+    throw new BackriteError(ErrorCode.NoFilesMatch, `${options.filesFrom} lists no files. Put a path on each line.`);
+  }
   const [include, exclude] = [listOf(options.include), listOf(options.exclude)];
   if ([...include, ...exclude].includes('')) throw invalidOption('A mask is empty. Give one such as *.TXT.');
   return new Selection({ include, exclude, listed, codepage: options.codepage ?? DEFAULT_CODEPAGE });

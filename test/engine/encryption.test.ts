@@ -30,6 +30,7 @@ test('a wrong or missing key is a clear error, and writes nothing', async () => 
     [byKey, { identities: ['AGE-SECRET-KEY-1X'] }, /not a valid age secret key/],
     [byPassphrase, {}, /BACKRITE_PASSPHRASE/],
     [byPassphrase, { passphrase: 'wrong' }, /passphrase is wrong/],
+    [byPassphrase, { passphrase: 'right ' }, /ends with a space/],
   ]) {
     const refusal = { code: ErrorCode.WrongKey, message: expect.stringMatching(message) };
     await expect(restore({ images: set.folder, to, ...given })).rejects.toMatchObject(refusal);

@@ -108,6 +108,16 @@ describe('a selective restore', () => {
     expect(problems).toContainEqual({ path: null, kind: 'lost', reason: expect.stringContaining('disk 2 is missing') });
   });
 
+  test('names a listed file that is not there, as list does, and refuses an empty list', async () => {
+    const set = await makeSet({ a: 'a' });
+    const lists = writeTree(scratch(), { some: 'a\nb\n', none: '\n' });
+    const [images, filesFrom] = [set.folder, join(lists, 'some')];
+    for (const { problems } of [await restoreTo(images, { filesFrom }), await list({ images, filesFrom })]) {
+      expect(problems).toMatchObject([{ path: 'b', kind: 'skipped' }]);
+    }
+    await expect(list({ images, filesFrom: join(lists, 'none') })).rejects.toThrow(/lists no files/);
+  });
+
   test('of nothing is an error', async () => {
     const set = await makeSet({ a: 'a' });
     await expect(restoreTo(set.folder, { include: ['b'] })).rejects.toMatchObject({ code: ErrorCode.NoFilesMatch });

@@ -60,8 +60,10 @@ export async function openKey(keyBlock: Buffer, keys: Keys): Promise<AgeKey> {
   const byPassphrase = keyBlock.includes('\n-> scrypt ');
   const refusal = (message: string, cause?: unknown): BackriteError =>
     new BackriteError(ErrorCode.WrongKey, message, { cause });
+  let advice = 'Try again with the one that the set was made with.';
   if (byPassphrase) {
     const passphrase = typeof keys.passphrase === 'function' ? await keys.passphrase() : keys.passphrase;
+    if (passphrase !== passphrase?.trim()) advice = 'It starts or ends with a space, which counts: try it without.';
     if (passphrase === undefined) {
       throw refusal('The set is encrypted. Give its passphrase with --passphrase-file or BACKRITE_PASSPHRASE.');
     }
@@ -82,7 +84,7 @@ export async function openKey(keyBlock: Buffer, keys: Keys): Promise<AgeKey> {
     }
     throw refusal(
       byPassphrase
-        ? 'The passphrase is wrong. Try again with the one that the set was made with.'
+        ? `The passphrase is wrong. ${advice}`
         : 'No identity given opens this set. Give the secret key of one of its recipients.',
       cause,
     );
