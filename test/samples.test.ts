@@ -13,7 +13,7 @@ const contents = JSON.parse(fs.readFileSync(sample('contents.json'), 'utf8'));
 test.for(['gzip', 'none', 'xz', 'parity', 'encrypted', 'plain'])(
   'the %s sample restores, and is sound',
   async (name) => {
-    const { to, problems, warnings } = await restoreTo(sample(name), { passphrase: 'backrite' });
+    const { to, problems, warnings } = await restoreTo(sample(name), { passphrase: async () => 'backrite' });
     expect({ problems, warnings, files: snapshot(to) }).toEqual({ problems: [], warnings: [], files: contents.full });
     expect((await verify({ images: sample(name) })).sound).toBe(true);
   },

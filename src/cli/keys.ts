@@ -3,7 +3,7 @@ import { BackriteError, ErrorCode, invalidOption } from '../common/errors.js';
 import { escapedByte } from '../common/paths.js';
 import type { KeyOptions } from '../engine/options.js';
 import { readLines } from '../files/text-file.js';
-import { type Args, type Context, repeatable, text } from './command.js';
+import { type Context, repeatable, text } from './command.js';
 
 export const KEY_FLAGS = {
   'passphrase-file': text('File whose first line is the passphrase'),
@@ -40,7 +40,7 @@ async function ask(isNew: boolean, context: Context): Promise<string> {
 
 /** `prompt` says whether to ask at a terminal when there is no other passphrase, and whether it is for a new set. */
 export function keysOf(
-  args: Args<typeof KEY_FLAGS>,
+  args: { identity?: string[]; passphraseFile?: string },
   context: Context,
   prompt: 'existing' | 'new' | 'never',
 ): KeyOptions {

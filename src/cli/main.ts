@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { systemCode } from '../common/errors.js';
+import { ErrorCode, hostError, systemCode } from '../common/errors.js';
 import { printError, run } from './run.js';
 
 function canAskQuestions(): boolean {
@@ -10,9 +10,11 @@ export async function main(words: string[]): Promise<void> {
   // Node's default of four threads would leave a larger machine idle. The spare ones wait on flushes.
   process.env.UV_THREADPOOL_SIZE ??= String(Math.min(availableParallelism(), 16) + 2);
   // A reader that has seen enough, such as `head`, is no failure, and no reason to leave a job half done.
-  for (const stream of [process.stdout, process.stderr]) {
-    stream.on('error', (error) => systemCode(error) === 'EPIPE' || (process.exitCode = 1));
-  }
+  process.stderr.on('error', () => {});
+  process.stdout.on('error', (error) => {
+    if (systemCode(error) === 'EPIPE') return;
+    process.exit(printError(hostError(ErrorCode.CannotWrite, 'write to standard output', error), false));
+  });
   process.on('uncaughtException', (error) => process.exit(printError(error, words.includes('--json'))));
   const isGuided = words.length === 0 && canAskQuestions();
   process.exitCode = await (isGuided ? (await import('./guide/index.js')).guide() : run(words));

@@ -35,6 +35,13 @@ export function candidateFiles(folder: string): string[] {
   return [...filesIn(folder), ...(existsSync(join(folder, MOVING)) ? filesIn(join(folder, MOVING)) : [])];
 }
 
+/** Besides the hidden ones of backups. */
+export function holdsFolders(folder: string): boolean {
+  return readdirSync(folder, { withFileTypes: true }).some(
+    (entry) => !entry.isFile() && !entry.name.startsWith(WORK_PREFIX),
+  );
+}
+
 /** The hidden folders of backups that are running or were killed. */
 export function workFolders(folder: string): string[] {
   const names = existsSync(folder) ? readdirSync(folder) : [];

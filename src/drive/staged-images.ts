@@ -8,6 +8,8 @@ import { isWriteProtected, refuseMounted } from './guard.js';
 import { DRAFT_PREFIX, flushFolder, writeFlushed } from './image-folder.js';
 import { versionOf } from './medium.js';
 
+const READY_SUFFIX = '.backrite-new';
+
 /** An image file as it was found. */
 export interface Original {
   path: string;
@@ -70,20 +72,26 @@ export class StagedImages {
     }
   }
 
+  /** Every draft comes into view before any image goes, so a run that is killed leaves one whole set or the other. */
   async publish(): Promise<void> {
+    await this.renameAll((draft, realPath) => [draft, realPath + READY_SUFFIX]);
+    await this.renameAll((_, realPath) => [realPath + READY_SUFFIX, realPath]);
+  }
+
+  async abandon(): Promise<void> {
+    await Promise.allSettled([...this.drafts.keys()].map((draft) => rm(draft, { force: true })));
+  }
+
+  private async renameAll(names: (draft: string, realPath: string) => [from: string, to: string]): Promise<void> {
     const folders = new Set<string>();
     for (const [draft, { path, realPath }] of this.drafts) {
       try {
-        await rename(draft, realPath);
+        await rename(...names(draft, realPath));
       } catch (error) {
         throw hostError(ErrorCode.CannotWrite, `replace ${path}`, error);
       }
       folders.add(dirname(realPath));
     }
     for (const folder of folders) await flushFolder(folder);
-  }
-
-  async abandon(): Promise<void> {
-    await Promise.allSettled([...this.drafts.keys()].map((draft) => rm(draft, { force: true })));
   }
 }

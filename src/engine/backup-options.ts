@@ -107,6 +107,15 @@ function refuseUnhonoured(options: BackupOptions, layout: WritableLayout): void 
   }
 }
 
+/** Nothing else would tell a caller without types that the set is not encrypted, or holds the wrong files. */
+function refuseFlagNames(options: BackupOptions): void {
+  const mistakes = { source: 'sources', recipient: 'recipients', identity: 'identities', passphraseFile: 'passphrase' };
+  for (const [given, meant] of Object.entries(mistakes)) {
+    if (Reflect.get(options, given) !== undefined)
+      throw invalidOption(`There is no option \`${given}\`. Use \`${meant}\`.`);
+  }
+}
+
 function refuseContradictions(options: BackupOptions): void {
   const hasRecipients = listOf(options.recipients).length > 0;
   const isEncrypted = options.encrypt || hasRecipients;
@@ -126,6 +135,11 @@ function refuseContradictions(options: BackupOptions): void {
       'BRESTORE reads only sets that are gzip or none, and not encrypted. Leave --restorer out.',
     ],
     [
+      listOf(options.identities).length > 0 && !isEncrypted && options.since === undefined,
+      '--identity only opens a set, so this one would not be encrypted. Give the public key with --recipient.',
+    ],
+    [options.recipients !== undefined && !isEncrypted, '`recipients` is empty, so the set would not be encrypted.'],
+    [
       typeof options.passphrase === 'string' && !isEncrypted && options.since === undefined,
       'A passphrase was given, but the set would not be encrypted. Add --encrypt.',
     ],
@@ -138,6 +152,7 @@ export function settingsOf(options: BackupOptions): BackupSettings {
   const layoutName = oneOf('--layout', options.layout, ['set', 'plain', 'msdos']);
   const layout = WRITABLE_LAYOUTS.find(({ name }) => name === layoutName)!;
   const compression = oneOf('--compress', options.compress, ['gzip', 'none', 'xz']);
+  refuseFlagNames(options);
   refuseUnhonoured(options, layout);
   refuseContradictions(options);
   const { name = DEFAULT_NAME, level } = options;

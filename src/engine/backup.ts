@@ -1,6 +1,4 @@
 import { randomBytes } from 'node:crypto';
-import { existsSync, realpathSync } from 'node:fs';
-import { dirname } from 'node:path';
 import { type Entry, totalSize } from '../common/entry.js';
 import { BackriteError, ErrorCode, invalidOption } from '../common/errors.js';
 import { MAX_DISKS, tooManyDisks } from '../common/limits.js';
@@ -18,6 +16,7 @@ import { type Job, type Outcome, runJob } from './job.js';
 import { listOf, selectionOf } from './options.js';
 import { readRestorer } from './restorer.js';
 import { Status } from './status.js';
+import { setPathsOf } from './supply/old-set.js';
 import { openSupply } from './supply/open.js';
 
 export interface BackupResult extends Outcome {
@@ -43,6 +42,11 @@ export interface BackupResult extends Outcome {
 /** Deflate cannot do better than this. */
 const BEST_GZIP_RATIO = 1032;
 
+function nothingToStore({ problems: [skipped] }: Job): BackriteError {
+  const hint = skipped ? `${skipped.path} was skipped: ${skipped.reason}.` : 'Check the folder and the masks.';
+  return new BackriteError(ErrorCode.NoFilesMatch, `No files match, so there is nothing to back up. ${hint}`);
+}
+
 async function scan(options: BackupOptions, settings: BackupSettings, leaveOut: string[], job: Job): Promise<Tree> {
   const { from = '.', recurse = true, skipHidden = false } = options;
   const { newerThan, fixedTime } = settings;
@@ -61,11 +65,7 @@ async function scan(options: BackupOptions, settings: BackupSettings, leaveOut: 
     onFolder,
   });
   // An increment may record that everything is gone, but not because of a mask that was mistyped.
-  if (tree.entries.length === 0 && (options.since === undefined || !selection.isEverything)) {
-    const [skipped] = job.problems;
-    const hint = skipped ? `${skipped.path} was skipped: ${skipped.reason}.` : 'Check the folder and the masks.';
-    throw new BackriteError(ErrorCode.NoFilesMatch, `No files match, so there is nothing to back up. ${hint}`);
-  }
+  if (tree.entries.length === 0 && (options.since === undefined || !selection.isEverything)) throw nothingToStore(job);
   selection.reportUnmet(job);
   if (fixedTime !== undefined) for (const entry of tree.entries) entry.mtime = fixedTime;
   return tree;
@@ -88,23 +88,18 @@ function sourceOf(entries: Entry[], tree: Tree, keepTimes: boolean, job: Job): S
   };
 }
 
-async function encryptionOf({ encrypt, recipients, passphrase }: BackupOptions): Promise<SetOptions['encryption']> {
+async function encryptionOf(
+  { encrypt, recipients, passphrase }: BackupOptions,
+  job: Job,
+): Promise<SetOptions['encryption']> {
   if (!encrypt) return listOf(recipients).length > 0 ? { recipients: listOf(recipients) } : undefined;
   const text = typeof passphrase === 'function' ? await passphrase() : passphrase;
+  if (text !== text?.trim())
+    job.warn('The passphrase starts or ends with a space. It counts, so a restore needs it too.');
   if (text) return { passphrase: text };
   throw invalidOption(
     '--encrypt needs a passphrase: type it at the prompt, or use --passphrase-file or BACKRITE_PASSPHRASE.',
   );
-}
-
-function refuseReplacingParent({ since, replace, onto, drive, to }: BackupOptions): void {
-  const real = (path: string): string => (existsSync(path) ? realpathSync(path) : path);
-  const parents = listOf(since).map(real);
-  const isParent = (path: string): boolean => parents.includes(real(path)) || parents.includes(dirname(real(path)));
-  const holdsParent = parents.some((path) => [path, dirname(path)].includes(real(to ?? 'images')));
-  if (listOf(onto ?? drive).some(isParent) || (replace && holdsParent && (to ?? !(onto ?? drive)))) {
-    throw invalidOption('An incremental set cannot take the place of the set that it follows. Write it elsewhere.');
-  }
 }
 
 function refuseHopelessSize(bytes: number, { compression, geometry, layout }: BackupSettings): void {
@@ -115,16 +110,13 @@ function refuseHopelessSize(bytes: number, { compression, geometry, layout }: Ba
 async function run(given: BackupOptions, job: Job): Promise<Omit<BackupResult, keyof Outcome>> {
   const settings = settingsOf(given);
   const { layout, name, codepage, compression, level, parity, fixedTime } = settings;
-  refuseReplacingParent(given);
-  const supply = await openSupply(given, settings, job);
+  const encryption = await encryptionOf(given, job);
+  const options = { ...given, ...encryption };
+  const parent = options.since === undefined ? undefined : await readParent(options, job);
+  const supply = await openSupply({ ...given, guard: parent?.guard }, settings, job);
   try {
-    const encryption = await encryptionOf(given);
-    if (encryption && 'passphrase' in encryption && encryption.passphrase !== encryption.passphrase.trim()) {
-      job.warn('The passphrase starts or ends with a space. It counts, so a restore needs it too.');
-    }
-    const options = { ...given, ...encryption };
-    const parent = options.since === undefined ? undefined : await readParent(options, job);
-    const tree = await scan(options, settings, [...supply.ownPaths, ...listOf(options.since)], job);
+    const leaveOut = [...supply.ownPaths, ...(await setPathsOf(listOf(options.since), job))];
+    const tree = await scan(options, settings, leaveOut, job);
     const {
       entries,
       increment,
@@ -154,6 +146,8 @@ async function run(given: BackupOptions, job: Job): Promise<Omit<BackupResult, k
     };
     job.expect(totalsOf(entries));
     const { stored, shortenedNames, diskSavingLevel = null } = await layout.write(write);
+    if (!increment && stored.every((entry) => entry.type === 'folder') && job.problems.length > 0)
+      throw nothingToStore(job);
     if (compression === 'xz' && parity === 0) {
       job.warn('With xz, one bad sector can cost up to 32 MiB of files. Consider --parity 1.');
     }

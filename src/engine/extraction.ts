@@ -3,7 +3,7 @@ import { type Entry, totalSize } from '../common/entry.js';
 import { BackriteError, ErrorCode } from '../common/errors.js';
 import type { Sink } from '../common/sink.js';
 import type { Selection } from '../files/selection.js';
-import { describeGap } from '../layouts/gaps.js';
+import { describeGap, isAbsence } from '../layouts/gaps.js';
 import { checkedAgainst } from '../layouts/set/stream/content-hash.js';
 import type { Job } from './job.js';
 import { type TreeEntry, treeOf } from './sets/chain.js';
@@ -57,7 +57,9 @@ export async function extractTree(sets: OpenSet[], selection: Selection, sink: S
   job.report(Status.Searching);
   const tree = await treeOf(sets);
   const chosen = selection.choose(tree.entries);
-  const gaps = tree.gaps.filter(({ after, before }) => selection.mayLieBetween(after, before));
+  const gaps = tree.gaps.filter(({ after, before, reason }) =>
+    selection.mayLieBetween(after, before, isAbsence(reason)),
+  );
   const parts = sets.map((set) => ({
     set,
     files: chosen.filter(({ type, holder }) => type === 'file' && holder === set),
@@ -71,8 +73,9 @@ export async function extractTree(sets: OpenSet[], selection: Selection, sink: S
 
   selection.reportUnmet(job);
   for (const gap of gaps) sink.lose(null, describeGap(gap));
-  if (gaps.length < tree.gaps.length)
-    job.warn('Only the disks given were searched, because the catalog is not on them.');
+  if (gaps.length < tree.gaps.length) {
+    job.warn('Without the catalog, only the disks given were searched. Others may hold files of the same name.');
+  }
   if (tree.deletionsLost) sink.lose(null, 'the list of deleted files is lost, so some of them may be back');
   job.expect(totalsOf(chosen));
   for (const entry of chosen) {

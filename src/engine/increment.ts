@@ -3,17 +3,20 @@ import type { Entry } from '../common/entry.js';
 import { BackriteError, ErrorCode, invalidOption } from '../common/errors.js';
 import { ancestorsOf } from '../common/paths.js';
 import type { Tree } from '../files/scan.js';
-import type { ListedEntry, SetOptions } from '../layouts/layout.js';
+import type { DiskIdentity, ListedEntry, SetOptions } from '../layouts/layout.js';
 import type { BackupOptions } from './backup-options.js';
 import { hashOf } from './hashing.js';
 import type { Job } from './job.js';
 import { listOf } from './options.js';
 import { LENIENT, withSets } from './sets/open.js';
 import { Status } from './status.js';
+import type { Guard } from './supply/supply.js';
 
 interface Parent {
   id: string;
   entries: Map<string, ListedEntry>;
+  /** Protects the sets that the new one will need. */
+  guard: Guard;
 }
 
 interface Changes {
@@ -21,6 +24,24 @@ interface Changes {
   entries: Entry[];
   deleted: number;
   increment: NonNullable<SetOptions['increment']>;
+}
+
+/** A set names only its parent, so earlier ones are known only as far as the chain was given. */
+function guardFor(chain: DiskIdentity[], isOverwriting: boolean): Guard {
+  const needed = new Set(chain.flatMap(({ setId, parentId }) => [setId, parentId]));
+  return (subject, held) => {
+    if (held.setId !== undefined && needed.has(held.setId)) {
+      throw invalidOption(
+        `${subject} holds a set that the new one builds on, and an increment cannot take the place of that. Write it elsewhere.`,
+      );
+    }
+    const isUnrelated =
+      chain[0].parentId === undefined || held.layout !== 'set' || held.parentId === chain.at(-1)!.setId;
+    if (isUnrelated || !isOverwriting) return;
+    throw invalidOption(
+      `${subject} holds a set that the new one may build on. To show that it does not, give --since for each set of the chain, the full one first.`,
+    );
+  };
 }
 
 /** Reads the catalog of the previous set, and no other disk of it. */
@@ -42,7 +63,9 @@ export function readParent(options: BackupOptions, job: Job): Promise<Parent> {
         `The catalog of the previous set is missing or damaged. ${advice}`,
       );
     }
-    return { id: setId, entries: new Map(listing.entries.map((entry) => [entry.path, entry])) };
+    const entries = new Map(listing.entries.map((entry) => [entry.path, entry]));
+    const chain = sets.map(({ head }) => head);
+    return { id: setId, entries, guard: guardFor(chain, Boolean(options.replace || options.erase)) };
   });
 }
 

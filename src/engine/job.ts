@@ -143,6 +143,7 @@ function asBackriteError(error: unknown): BackriteError {
 
 /** Frames `work` with the first and last statuses, and lets only a BackriteError out. */
 export async function runJob<T>(options: JobOptions, work: (job: Job) => Promise<T>): Promise<T & Outcome> {
+  if (typeof options !== 'object' || !options) throw invalidOption('Pass the options as one object.');
   const job = new Job(options);
   try {
     job.report(Status.StartUp);

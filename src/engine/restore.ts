@@ -4,7 +4,7 @@ import { extractTree, extractWhole, withProgress } from './extraction.js';
 import { type Outcome, runJob } from './job.js';
 import { oneOf, type ReadOptions, selectionOf, type SelectOptions } from './options.js';
 import { type OpenSet, withSets } from './sets/open.js';
-import { setName } from './sets/order.js';
+import { setName } from './sets/grouping.js';
 import { Status } from './status.js';
 
 export interface RestoreOptions extends ReadOptions, SelectOptions {
@@ -44,6 +44,11 @@ export function requireFullSet({ head }: OpenSet): void {
   );
 }
 
+/** Without its headers, only a set's catalog can show that it is an increment. */
+function isKnownToBeFull({ head }: OpenSet): boolean {
+  return head.parentId === undefined && (head.layout !== 'set' || head.setId !== undefined);
+}
+
 /** Restores a set, a chain of sets, or ordinary disks. */
 export function restore(options: RestoreOptions): Promise<RestoreResult> {
   return runJob(options, async (job) => {
@@ -56,7 +61,7 @@ export function restore(options: RestoreOptions): Promise<RestoreResult> {
       if (selection.isEverything) for (const set of sets) set.require();
       const writer = new SafeWriter(to, { overwrite, touch, keepPartial, notes: job });
       const sink = withProgress(writer, job, Status.Restoring);
-      const isSimple = selection.isEverything && sets.length === 1 && sets[0].head.parentId === undefined;
+      const isSimple = selection.isEverything && sets.length === 1 && isKnownToBeFull(sets[0]);
       try {
         await (isSimple ? extractWhole(sets[0], sink, job) : extractTree(sets, selection, sink, job));
       } finally {

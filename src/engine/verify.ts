@@ -18,6 +18,7 @@ import { LENIENT, openArchive, type OpenSet, withSets } from './sets/open.js';
 import { missingDisks } from './sets/order.js';
 import { type SetSummary, summarise } from './sets/summary.js';
 import { Status } from './status.js';
+import { setPathsOf } from './supply/old-set.js';
 
 export interface VerifyOptions extends ReadOptions {
   /** A folder to compare the contents with. */
@@ -146,7 +147,12 @@ async function compare(sets: OpenSet[], against: string, options: VerifyOptions,
   const paths = new Set(held.map((entry) => entry.path));
   const sources = root === resolve(against) ? [] : tops;
   const scanning = { selection, recurse: true, skipHidden: false, notes: UNHEARD, onFolder: job.breathe };
-  const { entries } = await scanTree({ ...scanning, from: root, sources, leaveOut: listOf(options.images) });
+  const { entries } = await scanTree({
+    ...scanning,
+    from: root,
+    sources,
+    leaveOut: await setPathsOf(listOf(options.images), job),
+  });
   return entries.map((entry) => entry.path).filter((path) => !paths.has(path));
 }
 

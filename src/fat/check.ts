@@ -9,6 +9,7 @@ import type { Volume } from './volume.js';
 export function findInconsistency(volume: Volume): string | undefined {
   const { table, geometry } = volume;
   if (!table.copiesAgree()) return 'its FATs differ';
+  if (!table.isMarked(0) && volume.list().length === 0) return 'its FATs and root directory are wiped';
   const used = new Set<number>();
   const folders: [path: string, folder?: DirectoryEntry][] = [['']];
   for (const [parent, folder] of folders) {

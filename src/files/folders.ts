@@ -1,7 +1,7 @@
 // The folders of a restore. Each is proved to be a real folder before anything is put in it, so no symlink, from the
 // set or already there, can lead outside.
 import { randomBytes } from 'node:crypto';
-import { chmodSync, lstatSync, mkdirSync, readdirSync, unlinkSync, utimesSync } from 'node:fs';
+import { accessSync, chmodSync, constants, lstatSync, mkdirSync, readdirSync, unlinkSync, utimesSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Entry } from '../common/entry.js';
 import { ErrorCode, hostError } from '../common/errors.js';
@@ -73,9 +73,11 @@ export class Folders {
 
   private makeRoot(): boolean {
     try {
-      return mkdirSync(this.root, { recursive: true }) !== undefined;
+      const isNew = mkdirSync(this.root, { recursive: true }) !== undefined;
+      accessSync(this.root, constants.W_OK);
+      return isNew;
     } catch (error) {
-      throw hostError(ErrorCode.CannotWrite, `create the folder ${this.given}`, error);
+      throw hostError(ErrorCode.CannotWrite, `write to the folder ${this.given}`, error);
     }
   }
 

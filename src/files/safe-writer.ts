@@ -6,6 +6,7 @@ import { childOf, hostPath, parentOf } from '../common/paths.js';
 import type { FileSink, Sink } from '../common/sink.js';
 import { ContentCheck, outwardDifference } from './compare.js';
 import { Folders, InTheWay, newDraftName, setTime } from './folders.js';
+import { fold } from './mask.js';
 import { isSafePath } from './safe-path.js';
 import { secondsOf } from './scan.js';
 
@@ -31,13 +32,18 @@ interface Draft {
   descriptor?: number;
   location: string | Buffer;
   hasData: boolean;
+  /** It will take the place of a file, which a power cut must not leave as neither version. */
+  replaces?: boolean;
 }
 
 export class SafeWriter implements Sink {
   readonly counts = { files: 0, folders: 0, symlinks: 0, bytes: 0, unchanged: 0 };
   private readonly folders: Folders;
   private readonly toSettle: Entry[] = [];
-  private readonly draftName = newDraftName();
+  private readonly partials: { draft: Draft; path: string; reason: string }[] = [];
+  /** What was restored, by its folded path, if anything may be overwritten. */
+  private readonly restored = new Map<string, string>();
+  private draftName = newDraftName();
   private draft?: Draft;
   private check?: ContentCheck;
 
@@ -55,7 +61,9 @@ export class SafeWriter implements Sink {
       this.folders.prove(parentOf(entry.path));
       const existing = fs.lstatSync(this.folders.locate(entry.path), { throwIfNoEntry: false });
       if (existing && !this.mayReplace(entry, existing)) return this.keep(entry, existing);
-      return entry.type === 'file' ? this.startFile(entry) : this.addSymlink(entry);
+      if (existing) this.refuseNamesake(entry, existing);
+      if (this.options.overwrite !== 'never') this.restored.set(fold(entry.path), entry.path);
+      return entry.type === 'file' ? this.startFile(entry, existing !== undefined) : this.addSymlink(entry);
     });
   }
 
@@ -66,6 +74,7 @@ export class SafeWriter implements Sink {
   /** Removes what is half written, and gives the folders their modes and times. Also for a restore that failed. */
   close(): void {
     this.discard();
+    for (const partial of this.partials) this.namePartial(partial);
     for (const folder of this.toSettle.sort((one, other) => other.path.length - one.path.length)) {
       this.setMetadata(() => this.folders.settle(folder, !this.options.touch));
     }
@@ -75,6 +84,14 @@ export class SafeWriter implements Sink {
     const { overwrite } = this.options;
     if (existing.isDirectory()) return false;
     return overwrite === 'always' || (overwrite === 'newer' && entry.mtime > secondsOf(existing));
+  }
+
+  /** Where letter case does not count, `readme` would overwrite the `README` that was just restored. */
+  private refuseNamesake(entry: Entry, existing: fs.Stats): void {
+    const namesake = this.restored.get(fold(entry.path));
+    const stats =
+      namesake === undefined ? undefined : fs.lstatSync(this.folders.locate(namesake), { throwIfNoEntry: false });
+    if (stats?.ino === existing.ino) throw new InTheWay(`the destination cannot tell its name from ${namesake}`);
   }
 
   /** Leaves what is there, and reports it unless it is the same. */
@@ -125,8 +142,8 @@ export class SafeWriter implements Sink {
     this.counts.symlinks++;
   }
 
-  private startFile(entry: Entry): FileSink {
-    const draft = this.newDraft(entry);
+  private startFile(entry: Entry, replaces: boolean): FileSink {
+    const draft = { ...this.newDraft(entry), replaces };
     const descriptor = (draft.descriptor = fs.openSync(draft.location, 'wx', 0o600));
     this.draft = draft;
     // After a failure the draft is gone and reported, and the rest of the file is passed over.
@@ -149,6 +166,7 @@ export class SafeWriter implements Sink {
       if (!this.options.touch) fs.futimesSync(descriptor, time, time);
       fs.fchmodSync(descriptor, entry.mode & ~SET_ID_BITS);
     });
+    if (draft.replaces) fs.fsyncSync(descriptor);
     this.name(draft, entry.path);
     this.counts.files++;
     this.counts.bytes += entry.size;
@@ -159,11 +177,24 @@ export class SafeWriter implements Sink {
       this.discard();
       return this.lose(entry.path, reason);
     }
-    let partial = entry.path + PARTIAL_SUFFIX;
-    while (fs.lstatSync(this.folders.locate(partial), { throwIfNoEntry: false })) partial += PARTIAL_SUFFIX;
     this.setMetadata(() => fs.fchmodSync(descriptor, entry.mode & 0o666));
-    this.name(draft, partial);
-    this.lose(entry.path, `${reason}; what is left of it is in ${partial}`);
+    this.draft = draft.descriptor = undefined;
+    this.draftName = newDraftName();
+    this.partials.push({ draft, path: entry.path, reason });
+    fs.closeSync(descriptor);
+  }
+
+  /** Last of all, because a file of the backup may have the name that marks a partial one. */
+  private namePartial({ draft, path, reason }: SafeWriter['partials'][number]): void {
+    let partial = path + PARTIAL_SUFFIX;
+    try {
+      while (fs.lstatSync(this.folders.locate(partial), { throwIfNoEntry: false })) partial += PARTIAL_SUFFIX;
+      this.name(draft, partial);
+      this.lose(path, `${reason}; what is left of it is in ${partial}`);
+    } catch (error) {
+      fs.rmSync(draft.location, { force: true });
+      this.lose(path, `${reason}; what is left of it cannot be kept: ${causeOf(error)}`);
+    }
   }
 
   private name(draft: Draft, path: string): void {

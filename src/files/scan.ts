@@ -71,6 +71,9 @@ function nameSources({ from, sources, notes }: ScanOptions): Map<string, string>
     }
     named.set(name, location);
   }
+  const all = new Set([...named.values()].map((location) => resolve(location)));
+  const inner = [...all].find((location) => [...ancestorsOf(location)].some((folder) => all.has(folder)));
+  if (inner) notes.warn(`${inner} is a source, and lies in another. If it came from a mask, put that in quotes.`);
   return named;
 }
 
@@ -80,16 +83,19 @@ function overLimit(what: string): BackriteError {
 
 function pathTooLong(path: string): BackriteError {
   const limit = `${grouped(MAX_PATH_BYTES)} bytes`;
-  return overLimit(`A path under ${path.slice(0, 60)}… is longer than ${limit}. Shorten it, or --exclude it.`);
+  return overLimit(
+    `A path under ${path.slice(0, 60)}… is too long: the limit is ${limit}, and the system's own counts the folders above it too. Shorten it, or --exclude it.`,
+  );
 }
 
 class Scanner {
   readonly entries: Entry[] = [];
   readonly unreadable: string[] = [];
-  private readonly leftOut: Stats[];
+  private readonly leftOut: Set<string>;
 
   constructor(private readonly options: ScanOptions) {
-    this.leftOut = options.leaveOut.flatMap((path) => statOrNothing(path) ?? []);
+    const found = options.leaveOut.flatMap((path) => statOrNothing(path) ?? []);
+    this.leftOut = new Set(found.map(({ dev, ino }) => `${dev} ${ino}`));
   }
 
   async enter(path: string, location: string, names: string[]): Promise<void> {
@@ -125,7 +131,7 @@ class Scanner {
       if (selection.has({ path, type: 'file' })) this.skip(path, causeOf(error));
       return false;
     }
-    if (this.leftOut.some(({ ino, dev }) => ino === stats.ino && dev === stats.dev)) return false;
+    if (this.leftOut.has(`${stats.dev} ${stats.ino}`)) return false;
     const type = stats.isDirectory() ? 'folder' : target === undefined ? 'file' : 'symlink';
     if (type === 'folder' ? !takesFolders || !selection.mayHold(path) : !selection.has({ path, type })) return false;
     if (type === 'file' && !stats.isFile()) {

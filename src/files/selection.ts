@@ -9,7 +9,9 @@ type Named = Pick<Entry, 'path' | 'type'>;
 interface Wish {
   text: string;
   isListed: boolean;
-  isMet: boolean;
+  /** The first path that it matched, and whether it matched others. */
+  met?: string;
+  recurs?: boolean;
 }
 
 interface Choice {
@@ -86,17 +88,19 @@ export class Selection {
 
   /** A listed file that is not there is a file missed; a mask that matches nothing is only worth a word. */
   reportUnmet(notes: Notes): void {
-    for (const { text, isListed, isMet } of this.wishes) {
-      if (isMet) continue;
+    for (const { text, isListed, met } of this.wishes) {
+      if (met !== undefined) continue;
       if (!isListed || hasWildcard(text)) notes.warn(`Nothing matches ${text}.`);
       else notes.problem({ path: text, kind: 'skipped', reason: unmetReason(text) });
     }
   }
 
   /** After `choose`: whether an unseen stretch of a path-ordered listing could hold more of what is wanted. */
-  mayLieBetween(after: string | undefined, before: string | undefined): boolean {
-    if (this.takesAll || this.wishes.some((wish) => !wish.isMet)) return true;
-    if (this.includes.some(({ mask }) => mask.root === '' && mask.kind !== 'name')) return true;
+  mayLieBetween(after: string | undefined, before: string | undefined, isLeftOut: boolean): boolean {
+    if (this.takesAll || this.wishes.some((wish) => wish.met === undefined)) return true;
+    // Who names one file, and gives only the disks that hold it, has got what they came for.
+    const isSettled = (mask: Mask, wish: Wish): boolean => isLeftOut && mask.kind === 'name' && !wish.recurs;
+    if (this.includes.some(({ mask, wish }) => mask.root === '' && !isSettled(mask, wish))) return true;
     const roots = new Set(this.includes.map(({ mask }) => mask.root));
     return [after, before].some((side) => {
       const path = fold(side ?? '');
@@ -107,7 +111,7 @@ export class Selection {
   }
 
   private wishFor(text: string, isListed: boolean): Wish {
-    return this.wishes[this.wishes.push({ text, isListed, isMet: false }) - 1];
+    return this.wishes[this.wishes.push({ text, isListed }) - 1];
   }
 
   private addListedPath(path: string, wish: Wish): void {
@@ -129,7 +133,7 @@ export class Selection {
     const met = this.includes.filter(({ mask }) => applies(mask) && mask.matches(path)).map(({ wish }) => wish);
     const listed = this.listedPaths.get(path);
     if (listed) met.push(listed);
-    for (const wish of met) wish.isMet = true;
+    for (const wish of met) wish.recurs ||= (wish.met ??= path) !== path;
     return met.length > 0;
   }
 }

@@ -1,3 +1,4 @@
+import { diskList } from '../common/words.js';
 import type { Gap } from './layout.js';
 
 /** Names the entries of a gap as far as they can be known. */
@@ -5,3 +6,9 @@ export function describeGap({ reason, after, before }: Gap): string {
   const bounds = [after !== undefined && `after ${after}`, before !== undefined && `before ${before}`].filter(Boolean);
   return bounds.length > 0 ? `any files ${bounds.join(' and ')}: ${reason}` : reason;
 }
+
+export const areMissing = (disks: number[]): string =>
+  `${diskList(disks)} ${disks.length === 1 ? 'is' : 'are'} missing`;
+
+/** Whether a reason says that disks were not given, as against damaged. */
+export const isAbsence = (reason: string): boolean => / (is|are) missing$/.test(reason);

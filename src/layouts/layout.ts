@@ -128,12 +128,16 @@ export interface DiskIdentity {
   number: number;
   parity: boolean;
   setId?: string;
+  /** Where the id is lost: its start, with `?` for each digit that is not known. */
+  idPart?: string;
   setName?: string;
   parentId?: string;
   /** Whether it is the last data disk. */
   last?: boolean;
   dataDisks?: number;
   parityDisks?: number;
+  /** The same in every read of one disk. */
+  pieceLength?: number;
   /** Where both are known, `follows` must equal the `fingerprint` of the disk before. */
   fingerprint?: string;
   follows?: string;

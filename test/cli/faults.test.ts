@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { backup } from '../../src/index.js';
 import { copySet, expectHonest, expectWhole, makeSet, manyFiles, restoreTo } from '../support/sets.js';
 import { LAUNCHER, run } from '../support/tools.js';
-import { scratch, snapshot, writeTree } from '../support/trees.js';
+import { imagesIn, scratch, snapshot, writeTree } from '../support/trees.js';
 
 const PRELOAD = fileURLToPath(new URL('../support/fault.cjs', import.meta.url));
 const withFault = (FAULT: string, FAULT_PATH: string, args: string[]) =>
@@ -50,6 +50,17 @@ describe.runIf(process.platform === 'linux')('a backup that replaces a set', () 
       stderr: expect.stringMatching(message),
     });
     expect(snapshot(old.folder)).toEqual(before);
+  });
+
+  test('on existing images leaves one whole set in their folder wherever it is killed', async () => {
+    const { old, from } = await prepare();
+    for (let step = 1, status = null; status === null; step++) {
+      const folder = copySet(old.folder);
+      const words = ['backup', '--from', from, '--replace', '--onto', ...imagesIn(folder)];
+      ({ status } = withFault(`promises.rename:${step}:SIGKILL`, folder, words));
+      const { to } = await restoreTo(folder, { salvage: true });
+      expect([snapshot(old.source), snapshot(from)]).toContainEqual(snapshot(to));
+    }
   });
 
   test('names a file that cannot be read, and never restores it', async () => {

@@ -112,7 +112,8 @@ test('a lost catalog loses no file, and says that deletions are unknown', async 
 test('an increment cannot replace its parent, or give away an encrypted one', async () => {
   const set = await makeSet({ a: 'a' }, { recipients: [RECIPIENT] });
   const options = { from: set.source, since: set.folder, identities: [IDENTITY] };
-  await expect(backup({ ...options, to: set.folder, replace: true })).rejects.toThrow(/take the place/);
+  const replacing = { ...options, recipients: [RECIPIENT], to: set.folder, replace: true };
+  await expect(backup(replacing)).rejects.toThrow(/take the place/);
   await expect(backup({ ...options, to: scratch() })).rejects.toThrow(/this one would not be/);
 });
 

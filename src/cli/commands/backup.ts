@@ -69,16 +69,17 @@ export const backupCommand = defineCommand({
     ['backup docs --to /media/usb --image-names DSKA0000.IMG', 'for a Gotek'],
   ],
   async run(sources, args, context) {
+    const { recipient: recipients, identity, passphraseFile, ...flags } = args;
     const result = await backup({
-      ...args,
+      ...flags,
       ...jobOf(args, context),
-      ...keysOf(args, context, args.encrypt ? 'new' : 'existing'),
+      ...keysOf({ identity, passphraseFile }, context, args.encrypt ? 'new' : 'existing'),
       sources,
       layout: args.layout as BackupOptions['layout'],
       compress: args.compress as BackupOptions['compress'],
       recurse: !args.noRecurse,
       restorer: args.noRestorer ? false : undefined,
-      recipients: args.recipient,
+      recipients,
     });
     return { result, lines: describe(result), isAnswer: args.dryRun };
   },

@@ -41,6 +41,7 @@ function describeSet(set: SetReport, inputs: string): string[] {
   return [
     `${title} is damaged${set.checked === 'structure' ? `; ${WHAT_WAS_CHECKED.structure}` : ''}.`,
     ...set.disks.flatMap(describeDisk),
+    ...(set.dataDisks === null && set.missingDisks.length > 0 ? ['So are any disks after the last one named.'] : []),
     ...files,
     repairable
       ? 'The set can be repaired, and nothing is lost. Next:'

@@ -11,7 +11,7 @@ import type { Absence, Changer } from '../supply/changer.js';
 import { DiskChecker, type FedDisk, isWanted, LAST, nameOfWanted, type Wanted } from './fed-disk.js';
 import { warnOfState } from './image-shelf.js';
 import type { Feeding } from './open.js';
-import { headOf, setName } from './order.js';
+import { headOf, setName } from './grouping.js';
 
 export class DriveShelf implements Shelf {
   readonly handFed = true;

@@ -11,7 +11,7 @@ import type { DiskIdentity, LoadedDisk, RawDisk } from '../../layouts/layout.js'
 import { identify, LAYOUTS } from '../../layouts/registry.js';
 import { Doubt, type Place } from '../supply/changer.js';
 import type { Feeding } from './open.js';
-import { headOf, isSameSet, setName } from './order.js';
+import { headOf, isSameSet, setName } from './grouping.js';
 
 /** The number of the last data disk while it is not known. */
 export const LAST = 0;

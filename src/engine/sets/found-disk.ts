@@ -3,6 +3,7 @@ import { BackriteError, ErrorCode, hasCode } from '../../common/errors.js';
 import { readImage } from '../../drive/image-file.js';
 import { statedGeometry } from '../../fat/boot-sector.js';
 import { describeContainer } from '../../fat/containers.js';
+import { standardGeometry } from '../../fat/geometry.js';
 import { Volume } from '../../fat/volume.js';
 import type { DiskIdentity, RawDisk } from '../../layouts/layout.js';
 import { identify, LAYOUTS } from '../../layouts/registry.js';
@@ -11,6 +12,7 @@ import { identify, LAYOUTS } from '../../layouts/registry.js';
 const GLANCE_BYTES = 32 * 1024;
 /** A file larger than this is read only if its boot sector gives a reason to. */
 const LARGEST_UNMARKED_IMAGE = 8 * 1024 * 1024;
+const IMAGE_NAME = /\.(im[agd]|flp|vfd|dsk|td0|hfe|scp)(\.(gz|zip|xz|bz2))?$/i;
 
 export interface Candidate {
   location: string;
@@ -20,6 +22,8 @@ export interface Candidate {
   identity?: DiskIdentity;
   /** Why it cannot be read even as an ordinary disk. */
   refusal?: BackriteError;
+  /** Of a file that is not a disk of a set: whether it looks meant to be a floppy image. */
+  isImage?: boolean;
   load(): RawDisk;
 }
 
@@ -35,8 +39,10 @@ export function examineFile(location: string, codepage?: number): Candidate {
     return { image, unreadable, volume: Volume.open(image, codepage) };
   };
   const { image: start, size } = readImage(location, GLANCE_BYTES);
+  const isImage = IMAGE_NAME.test(location) || standardGeometry(size / 1024) !== undefined;
   const notADisk = (what: string): Candidate => ({
     location,
+    isImage,
     load,
     refusal: new BackriteError(ErrorCode.NotADisk, `${location} is ${what}`),
   });
@@ -50,7 +56,7 @@ export function examineFile(location: string, codepage?: number): Candidate {
     }
     const disk = load();
     const identity = identify(disk);
-    if (identity || disk.volume) return { location, load, identity };
+    if (identity || disk.volume) return { location, load, identity, isImage: true };
     return notADisk(
       size === 0 ? 'empty. Image the disk again.' : 'not a FAT disk. Check that it is a raw floppy image.',
     );

@@ -25,7 +25,7 @@ export async function examineFolder(folder: string, job: Job, codepage?: number)
     } catch (error) {
       if (!(error instanceof BackriteError)) throw error;
       job.warn(error.message);
-      candidates.push({ location, refusal: error, load: () => ({ image: Buffer.alloc(0) }) });
+      candidates.push({ location, refusal: error, isImage: true, load: () => ({ image: Buffer.alloc(0) }) });
     }
   }
   return candidates;

@@ -8,7 +8,8 @@ import type { Job } from '../job.js';
 import { listOf, type ReadOptions } from '../options.js';
 import { gather } from './gather.js';
 import { ImageShelf } from './image-shelf.js';
-import { headOf, requireDisks, type Rules, sortIntoSets } from './order.js';
+import { headOf } from './grouping.js';
+import { requireDisks, type Rules, sortIntoSets } from './order.js';
 
 export interface OpenSet {
   /** The identity that says most about the set. */

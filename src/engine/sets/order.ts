@@ -4,6 +4,7 @@ import { BackriteError, ErrorCode } from '../../common/errors.js';
 import { diskList, diskName, span } from '../../common/words.js';
 import type { DiskIdentity } from '../../layouts/layout.js';
 import { type Candidate, type FoundDisk, isFound } from './found-disk.js';
+import { checkChain, groupBySet, headOfDisks, isMeantAsChain, setName } from './grouping.js';
 
 export interface Rules {
   /** Take whatever there is: pass over what does not belong, and use every read of a disk. */
@@ -20,23 +21,6 @@ interface FoundSet {
   disks: FoundDisk[];
   /** Files among them that could not be placed; a wrecked disk is one. */
   strays: Candidate[];
-}
-
-export function setName(identity: Pick<DiskIdentity, 'layout' | 'setId' | 'setName'>): string {
-  if (identity.layout === 'msdos') return 'an MS-DOS BACKUP set';
-  const id = identity.setId === undefined ? '' : ` (${identity.setId.slice(0, 8)})`;
-  return identity.setName === undefined ? 'the set' : `set "${identity.setName}"${id}`;
-}
-
-/** The identity that says most about a set. */
-export function headOf(identities: DiskIdentity[]): DiskIdentity {
-  return identities.find((identity) => identity.setId !== undefined) ?? identities[0];
-}
-
-const headOfDisks = (disks: FoundDisk[]): DiskIdentity => headOf(disks.map((disk) => disk.identity));
-
-export function isSameSet(one: DiskIdentity, other: DiskIdentity): boolean {
-  return one.layout === other.layout && (one.setId ?? other.setId) === (other.setId ?? one.setId);
 }
 
 function wrongDisk(expected: string, found: string, advice: string): BackriteError {
@@ -86,38 +70,14 @@ function checkSequence(disks: FoundDisk[], rules: Rules): void {
   }
 }
 
-function checkChain(sets: FoundDisk[][]): void {
-  const heads = sets.map(headOfDisks);
-  heads.forEach((head, at) => {
-    if (at === 0 || head.parentId === heads[at - 1].setId) return;
-    const where = sets[at][0].folder ?? sets[at][0].location;
-    const isMisplaced = head.parentId === undefined || heads.some((other) => other.setId === head.parentId);
-    const cause = isMisplaced
-      ? `${where} is out of order`
-      : `${where} follows set ${head.parentId?.slice(0, 8)}, not ${setName(heads[at - 1])}: a set is missing between them, or it is from another chain`;
-    throw new BackriteError(ErrorCode.BrokenChain, `${cause}. Give the full set, then each increment in order.`);
-  });
-}
-
-function groupBySet(disks: FoundDisk[]): FoundDisk[][] {
-  const sets: FoundDisk[][] = [];
-  for (const disk of disks) {
-    // A disk that has lost its set's id most likely belongs with those beside it.
-    const fits = sets.filter((set) => isSameSet(headOfDisks(set), disk.identity));
-    const hasNeighbour = disks.some((other) => other.folder === disk.folder && other.identity.setId !== undefined);
-    const isAnonymous = disk.identity.setId === undefined && disk.folder !== undefined && hasNeighbour;
-    const set = fits.findLast((candidate) => !isAnonymous || candidate.at(-1)!.folder === disk.folder);
-    if (set) set.push(disk);
-    else sets.push([disk]);
-  }
-  return sets;
-}
-
 function ordinaryDisks(candidates: Candidate[], rules: Rules, notes: Notes): FoundSet {
   const usable = candidates.filter((candidate) => !candidate.refusal);
-  for (const { refusal, folder } of candidates) {
-    if (!refusal || (folder !== undefined && refusal.code !== ErrorCode.Unsupported)) continue;
-    if (!rules.salvage || usable.length === 0) throw refusal;
+  for (const { refusal, folder, isImage } of candidates) {
+    if (!refusal) continue;
+    const isAskedFor = folder === undefined || refusal.code === ErrorCode.Unsupported;
+    if (isAskedFor && (!rules.salvage || usable.length === 0)) throw refusal;
+    // Ordinary disks have no numbers that would show the gap.
+    if (!isAskedFor && !isImage) continue;
     notes.problem({ path: null, kind: 'lost', reason: refusal.message });
   }
   const disks = usable.map((candidate, at): FoundDisk => {
@@ -129,30 +89,44 @@ function ordinaryDisks(candidates: Candidate[], rules: Rules, notes: Notes): Fou
   return { disks, strays: [] };
 }
 
+/** Something that was given, and that is no part of the sets, may be a later state of the files. */
+function doWithout(what: string, rules: Rules, notes: Notes): void {
+  if (rules.salvage) return notes.problem({ path: null, kind: 'lost', reason: `${what}, and is left out` });
+  throw new BackriteError(ErrorCode.WrongDisk, `${what}. Leave it out, or pass --salvage to go on without it.`);
+}
+
+function largestOf(sets: FoundDisk[][], candidates: Candidate[], rules: Rules, notes: Notes): FoundDisk[] {
+  const home = sets.reduce((largest, set) => (set.length > largest.length ? set : largest));
+  for (const stranger of sets.filter((set) => set !== home).flat()) {
+    if (!rules.salvage) throw foreignDisk(home, stranger, candidates);
+    const { location, identity } = stranger;
+    const isOfChain = identity.parentId !== undefined || headOfDisks(home).parentId !== undefined;
+    if (isOfChain)
+      doWithout(`${location} belongs to ${setName(identity)}, which needs a folder of its own`, rules, notes);
+    else notes.warn(`${location} is left out: it belongs to another set, ${setName(identity)}.`);
+  }
+  return home;
+}
+
 /** One set, or a chain of them, oldest first. */
 export function sortIntoSets(candidates: Candidate[], rules: Rules, notes: Notes): FoundSet[] {
-  let sets = groupBySet(candidates.filter(isFound));
-  if (sets.length === 0) return [ordinaryDisks(candidates, rules, notes)];
+  const groups = groupBySet(candidates.filter(isFound));
+  if (groups.length === 0) return [ordinaryDisks(candidates, rules, notes)];
+  const sets = isMeantAsChain(groups) ? groups : [largestOf(groups, candidates, rules, notes)];
+  checkChain(sets, notes);
 
-  const sharesAFolder = sets.some(
-    (set, at) => set[0].folder && sets.findIndex(([first]) => first.folder === set[0].folder) < at,
-  );
-  if (sharesAFolder || sets.every((set) => headOfDisks(set).parentId === undefined)) {
-    const home = sets.reduce((largest, set) => (set.length > largest.length ? set : largest));
-    for (const stranger of sets.filter((set) => set !== home).flat()) {
-      if (!rules.salvage) throw foreignDisk(home, stranger, candidates);
-      notes.warn(`${stranger.location} is left out: it belongs to another set, ${setName(stranger.identity)}.`);
-    }
-    sets = [home];
-  }
-  checkChain(sets);
+  const unused = new Set(candidates.flatMap(({ folder }) => folder ?? []));
+  for (const { folder } of sets.flat()) unused.delete(folder!);
+  for (const folder of unused) doWithout(`${folder} holds no disk that is known to belong to the backup`, rules, notes);
 
   const strays = candidates.filter((candidate) => !candidate.identity);
   const hasParity = sets.flat().some((disk) => disk.identity.parity);
   for (const stray of strays.filter(({ folder }) => folder === undefined)) {
-    if (!rules.salvage && !((hasParity || rules.wrecks) && stray.refusal))
-      throw stray.refusal ?? foreignDisk(sets[0], stray, candidates);
-    notes.warn(`${stray.location} is left out: nothing on it says that it belongs to the set.`);
+    const mayBeWreck = (hasParity || rules.wrecks) && stray.refusal;
+    if (!rules.salvage && !mayBeWreck) throw stray.refusal ?? foreignDisk(sets[0], stray, candidates);
+    if (stray.isImage && !sets.some(lacksADisk))
+      doWithout(`${stray.location} is not known to belong to the backup`, rules, notes);
+    else notes.warn(`${stray.location} is left out: nothing on it says that it belongs to the set.`);
   }
   for (const set of sets) checkSequence(set, rules);
   return sets.map((disks) => ({ disks, strays: strays.filter(({ folder }) => folder === disks[0].folder) }));
@@ -169,6 +143,13 @@ export function missingDisks(identities: DiskIdentity[]): { numbers: number[]; i
   return { numbers, isOpenEnded };
 }
 
+/** Whether a file that is no disk at all may be a wrecked one of this set. */
+export function lacksADisk(disks: FoundDisk[]): boolean {
+  const identities = disks.map(({ identity }) => identity);
+  const parityAtHand = identities.filter(({ parity }) => parity).length;
+  return missingDisks(identities).numbers.length > 0 || parityAtHand < (headOfDisks(disks)?.parityDisks ?? 0);
+}
+
 /** Refuses to go on without the disks that are `needed`, unless parity can stand in for what is missing. */
 export function requireDisks({ disks, strays }: FoundSet, needed?: ReadonlySet<number>): void {
   const { numbers, isOpenEnded } = missingDisks(disks.map((disk) => disk.identity));
@@ -176,7 +157,7 @@ export function requireDisks({ disks, strays }: FoundSet, needed?: ReadonlySet<n
   const present = new Set(disks.map(({ identity }) => (identity.parity ? 0 : identity.number)));
   const lacking = needed ? [...needed].filter((number) => !present.has(number)).sort((a, b) => a - b) : numbers;
   // A wrecked image is damage, which a set with parity goes on through as far as it can.
-  const wrecks = strays.filter(({ location }) => /\.im[ag]$/i.test(location)).length;
+  const wrecks = strays.filter(({ isImage }) => isImage).length;
   if (lacking.length === 0 || (parityDisks > 0 && numbers.length <= parityDisks + wrecks)) return;
 
   const next = disks.find(({ identity }) => !identity.parity && identity.number > lacking[0]);

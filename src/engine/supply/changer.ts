@@ -167,10 +167,13 @@ export class Changer {
     }
   }
 
-  private givingUp<T>({ wanted }: Request<T>, refusal: BackriteError): BackriteError {
+  private givingUp<T>(request: Request<T>, refusal: BackriteError): BackriteError {
+    const { wanted } = request;
+    const ifLost = request.without ? ' If it is lost, `restore --salvage` goes on without it.' : '';
     const outcome = this.wait ? `Waited ${count(this.wait, 'second')} for ${wanted}` : `Cannot go on without ${wanted}`;
     const patience = this.wait ? 'pass a longer --wait' : 'pass --wait SECONDS';
-    const advice = refusal instanceof Doubt ? refusal.advice : `To change disks, use a terminal or ${patience}.`;
+    const advice =
+      refusal instanceof Doubt ? refusal.advice : `To change disks, use a terminal or ${patience}.${ifLost}`;
     return new BackriteError(refusal.code, `${refusal.message} ${outcome}. ${advice}`, { cause: refusal.cause });
   }
 }

@@ -43,8 +43,9 @@ async function findSources({ images, drive, codepage }: WriteOptions, job: Job):
   if (existsSync(drive) && disks.some(({ location }) => realpathSync(location) === realpathSync(drive))) {
     throw invalidOption(`${drive} is itself one of the images. Choose a drive outside the set.`);
   }
-  const missing = missingDisks(disks.map(({ identity }) => identity)).numbers;
-  if (missing.length > 0) job.warn(`This is only a part of the set: it lacks ${diskList(missing)}.`);
+  const { numbers, isOpenEnded } = missingDisks(disks.map(({ identity }) => identity));
+  const lacking = diskList(numbers) + (isOpenEnded ? ', and any after that' : '');
+  if (numbers.length > 0) job.warn(`This is only a part of the set: it lacks ${lacking}.`);
   return disks.toSorted((one, other) => byPlace(one.identity, other.identity));
 }
 

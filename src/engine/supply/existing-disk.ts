@@ -10,7 +10,8 @@ import { BAD, FREE } from '../../fat/table.js';
 import { Volume } from '../../fat/volume.js';
 import type { DiskIdentity, DiskPlan, TargetDisk } from '../../layouts/layout.js';
 import { identify, WRITABLE_LAYOUTS } from '../../layouts/registry.js';
-import { setName } from '../sets/order.js';
+import { setName } from '../sets/grouping.js';
+import type { Guard } from './supply.js';
 
 /** DOS 1 wrote no parameters into the boot sector, and knew no larger disk. */
 const LARGEST_WITHOUT_PARAMETERS = 360;
@@ -20,6 +21,7 @@ const BOOT_CODE = [62, 96];
 export interface Clearing {
   erase?: boolean;
   replace?: boolean;
+  guard?: Guard;
   codepage: number;
 }
 
@@ -110,6 +112,7 @@ export function examineDisk(subject: string, image: Buffer, clearing: Clearing):
     throw new BackriteError(ErrorCode.NotADisk, `${subject} is larger than any floppy. Use another.`);
   }
   const held = identityOf(image, volume);
+  if (held) clearing.guard?.(subject, held);
   const fault = faultOf(volume);
   const losesFiles = clearing.erase ? fault !== undefined || volume.list().length > 0 : held !== undefined;
   if (clearing.erase) volume.erase();

@@ -2,7 +2,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { BackriteError, ErrorCode } from '../../common/errors.js';
-import { ImageFolder, workFolders } from '../../drive/image-folder.js';
+import { ImageFolder } from '../../drive/image-folder.js';
 import type { ImageNamer } from '../../drive/image-names.js';
 import type { Volume } from '../../fat/volume.js';
 import { type DiskSummary, summariseDisk } from '../disk-summary.js';
@@ -10,6 +10,9 @@ import type { Job } from '../job.js';
 import { type Candidate, isFound } from '../sets/found-disk.js';
 import { examineFolder } from '../sets/gather.js';
 import { Status } from '../status.js';
+import { lacksADisk } from '../sets/order.js';
+import { requireReplaceable, setPathsIn } from './old-set.js';
+import type { Guard } from './supply.js';
 
 type Place = Parameters<ImageNamer>[0];
 
@@ -21,6 +24,7 @@ export interface FolderSettings {
   dryRun?: boolean;
   /** What to do about a folder that holds a set. */
   advice: string;
+  guard?: Guard;
   /** Files in the folder that are not its to judge or replace. */
   isSpared?: (path: string) => boolean;
 }
@@ -50,7 +54,10 @@ export class NewImages {
     const existing = (isThere ? await examineFolder(to, job) : []).filter(
       (file) => !settings.isSpared?.(file.location),
     );
-    if (existing.some(isFound) && !replace) {
+    const disks = existing.filter(isFound);
+    for (const { identity, location } of disks) settings.guard?.(location, identity);
+    if (replace) requireReplaceable(disks, settings.namer);
+    else if (disks.length > 0) {
       const message = `${to} already holds a set. ${advice}`;
       if (!dryRun) throw new BackriteError(ErrorCode.SetExists, message);
       job.warn(message);
@@ -61,7 +68,7 @@ export class NewImages {
   /** What must stay out of the backup, even if the folder is the source itself. */
   get ownPaths(): string[] {
     const { to } = this.settings;
-    return [to, ...workFolders(to), ...this.existing.filter(isFound).map((disk) => disk.location)];
+    return existsSync(to) ? setPathsIn(to, this.existing) : [];
   }
 
   locate(place: Place): string {
@@ -77,7 +84,7 @@ export class NewImages {
   }
 
   async finish(): Promise<DiskSummary[]> {
-    if (this.settings.dryRun || this.disks.length + this.obsolete.size === 0) return this.disks;
+    if (this.settings.dryRun || this.disks.length === 0) return this.disks;
     for (const name of this.obsolete) this.job.report(Status.Erasing, join(this.settings.to, name));
     await this.job.breathe();
     await this.folder.publish([...this.obsolete]);
@@ -93,7 +100,7 @@ export class NewImages {
     const path = join(this.settings.to, name);
     if (this.obsolete.has(name) || !existsSync(path)) return;
     const taken = this.existing.find(({ location }) => basename(location).toLowerCase() === name.toLowerCase());
-    const isWreck = taken?.refusal !== undefined && this.existing.some(isFound);
+    const isWreck = taken?.refusal !== undefined && lacksADisk(this.existing.filter(isFound));
     const isSpare = taken && (isFound(taken) || isWreck || taken.load().volume?.list().length === 0);
     if (this.settings.replace && isSpare) this.obsolete.add(basename(taken.location));
     else {

@@ -11,7 +11,7 @@ import { Volume } from '../../fat/volume.js';
 import type { DiskIdentity, DiskPlan, TargetDisk } from '../../layouts/layout.js';
 import { byPlace, type DiskSummary, summariseDisk } from '../disk-summary.js';
 import type { Job } from '../job.js';
-import { isSameSet } from '../sets/order.js';
+import { isSameSet } from '../sets/grouping.js';
 import { Status } from '../status.js';
 import { type Clearing, examineDisk, type ExistingDisk, targetFor } from './existing-disk.js';
 import type { NewImages } from './new-images.js';

@@ -6,9 +6,11 @@ import { checkDriveOptions } from '../drive-options.js';
 import type { Job } from '../job.js';
 import { listOf } from '../options.js';
 import { type FolderSettings, NewImages } from './new-images.js';
-import { FreshSupply, type Supply } from './supply.js';
+import { FreshSupply, type Guard, type Supply } from './supply.js';
 
 const DEFAULT_FOLDER = 'images';
+
+type SupplyOptions = BackupOptions & { guard?: Guard };
 
 function refuseContradictions(options: BackupOptions): void {
   const { onto, drive, to, erase, reproducible, imageNames } = options;
@@ -33,25 +35,25 @@ function refuseContradictions(options: BackupOptions): void {
   }
 }
 
-function folderSettings({ to = DEFAULT_FOLDER, imageNames, replace, dryRun }: BackupOptions): FolderSettings {
+function folderSettings({ to = DEFAULT_FOLDER, imageNames, replace, dryRun, guard }: SupplyOptions): FolderSettings {
   const advice = 'Pass --replace to replace it, or choose another folder with --to.';
-  return { to, namer: imageNamer(imageNames), replace, dryRun, advice };
+  return { to, namer: imageNamer(imageNames), replace, dryRun, guard, advice };
 }
 
-async function openOnto(options: BackupOptions, { geometry, codepage }: BackupSettings, job: Job): Promise<Supply> {
+async function openOnto(options: SupplyOptions, { geometry, codepage }: BackupSettings, job: Job): Promise<Supply> {
   const { examineImages, OntoSupply } = await import('./onto-supply.js');
-  const { to, size, erase, replace, dryRun } = options;
+  const { to, size, erase, replace, dryRun, guard } = options;
   const newGeometry = to === undefined && size === undefined ? undefined : geometry;
-  const settings = { erase, replace, dryRun, codepage, newGeometry };
+  const settings = { erase, replace, dryRun, guard, codepage, newGeometry };
   const given = await examineImages(listOf(options.onto), settings, job);
   const isSpared = (path: string): boolean => given.some(({ original }) => original.realPath === realpathSync(path));
   const overflow = to === undefined ? undefined : await NewImages.open({ ...folderSettings(options), isSpared }, job);
   return new OntoSupply(given, overflow, settings, job);
 }
 
-async function openDrive(path: string, options: BackupOptions, settings: BackupSettings, job: Job): Promise<Supply> {
+async function openDrive(path: string, options: SupplyOptions, settings: BackupSettings, job: Job): Promise<Supply> {
   const { geometry, codepage } = settings;
-  const { wait, size, erase, replace, dryRun } = options;
+  const { wait, size, erase, replace, dryRun, guard } = options;
   if (dryRun) {
     const { CountingSupply } = await import('./counting-supply.js');
     job.warn(
@@ -61,11 +63,11 @@ async function openDrive(path: string, options: BackupOptions, settings: BackupS
   }
   const [{ Changer }, { DriveSupply }] = await Promise.all([import('./changer.js'), import('./drive-supply.js')]);
   const changer = await Changer.open(path, wait, 'write', job);
-  return new DriveSupply(changer, { erase, replace, codepage, geometry, isSizeGiven: size !== undefined }, job);
+  return new DriveSupply(changer, { erase, replace, guard, codepage, geometry, isSizeGiven: size !== undefined }, job);
 }
 
 /** Checks where the backup is to go, and writes nothing yet. */
-export async function openSupply(options: BackupOptions, settings: BackupSettings, job: Job): Promise<Supply> {
+export async function openSupply(options: SupplyOptions, settings: BackupSettings, job: Job): Promise<Supply> {
   refuseContradictions(options);
   if (options.onto !== undefined) return openOnto(options, settings, job);
   if (options.drive !== undefined) return openDrive(options.drive, options, settings, job);

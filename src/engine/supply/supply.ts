@@ -1,9 +1,12 @@
 import type { Geometry } from '../../fat/geometry.js';
 import { Volume } from '../../fat/volume.js';
-import type { DiskPlan, DiskSupply, TargetDisk } from '../../layouts/layout.js';
+import type { DiskIdentity, DiskPlan, DiskSupply, TargetDisk } from '../../layouts/layout.js';
 import type { DiskSummary } from '../disk-summary.js';
 import type { Job } from '../job.js';
 import type { NewImages } from './new-images.js';
+
+/** Throws if a disk must not lose its set, whatever the flags say. `subject` names the disk. */
+export type Guard = (subject: string, held: DiskIdentity) => void;
 
 /** Where the disks of a backup come from and go to. */
 export interface Supply extends DiskSupply {

@@ -10,6 +10,7 @@ import type { WriteJob, Written } from '../layout.js';
 import { brandingFor } from '../shared/branding.js';
 import { Spool } from '../shared/spool.js';
 import { buildDisk, type Cargo, NO_DATA, stepAside, withFolders } from './disk-builder.js';
+import { bannerFor } from './identify.js';
 import { writeList } from './list-writer.js';
 import { LIST_NAME, type ListHeader } from './list.js';
 import { chooseMethod, countLaterPieces, type Forecast } from './methods.js';
@@ -83,7 +84,7 @@ class Writer {
 
   private async writeDisk(number: number): Promise<boolean> {
     const { job } = this;
-    const branding = brandingFor(job, number, labelFor(job, number), `${job.name}, disk ${number}: see ${LIST_NAME}`);
+    const branding = brandingFor(job, number, labelFor(job, number), bannerFor(job.name, number));
     const disk = await job.supply.take({
       number,
       parity: false,

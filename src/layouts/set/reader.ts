@@ -26,6 +26,7 @@ interface Opened {
 export class SetReader implements Guide {
   readonly store: DiskStore;
   private readonly pieces: Pieces;
+  mustSeeTail = false;
   private opened?: Promise<Opened>;
   private map?: Promise<TarMap | undefined>;
   private walkedTail?: number;
@@ -86,7 +87,12 @@ export class SetReader implements Guide {
     if (set?.encrypted && !keyBlock) {
       throw new BackriteError(ErrorCode.Damaged, 'Every copy of the age header is damaged. Add more disks of the set.');
     }
-    const stream = keyBlock ? new AgeStream(this.pieces, await openKey(keyBlock, this.options.keys)) : this.pieces;
+    const { keys, notes } = this.options;
+    if (!keyBlock && (keys.identities.length > 0 || typeof keys.passphrase === 'string')) {
+      notes.warn('A key was given, but the set is not encrypted.');
+    }
+    this.mustSeeTail = keyBlock !== undefined;
+    const stream = keyBlock ? new AgeStream(this.pieces, await openKey(keyBlock, keys)) : this.pieces;
     const codec = await codecFor(set?.compression ?? (await guessCompression(stream)), set?.setId);
     return { stream, codec, walker: new Walker(stream, codec, this), keyBlockLength: keyBlock?.length ?? 0 };
   }
@@ -101,7 +107,7 @@ export class SetReader implements Guide {
     if (store.closing && !(await this.pieces.reachBackTo(firstByte, store.closing.dataDisks))) return undefined;
 
     const bytes = await codec.decodeTail((await readUpTo(stream, offset, LONGEST_TAIL))[0]);
-    const catalog = bytes && decodeCatalog(bytes);
+    const catalog = bytes && decodeCatalog(bytes, offset);
     const map = catalog && new TarMap(catalog);
     if (!map?.isConsistent) return undefined;
     this.pieces.learnLengths(map.catalog.pieceLengths);

@@ -1,8 +1,16 @@
-import type { Branding } from '../../fat/boot-sector.js';
+import { type Branding, serialOf } from '../../fat/boot-sector.js';
 import type { WriteJob } from '../layout.js';
 
 export function serialFor(setId: Buffer, number: number): number {
   return (setId.readUInt32LE(4) + number) >>> 0;
+}
+
+/** The way back, from the serial number of a disk that backrite formatted. */
+export function idPartIn(image: Buffer, number: number): string | undefined {
+  const [serial, part] = [serialOf(image), Buffer.alloc(4)];
+  if (serial === undefined) return undefined;
+  part.writeUInt32LE((serial - number) >>> 0);
+  return part.toString('hex').padStart(16, '?');
 }
 
 export function brandingFor(job: WriteJob, number: number, label: string, banner: string): Branding {

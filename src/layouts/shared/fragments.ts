@@ -1,7 +1,8 @@
 // Puts together files whose parts lie on consecutive disks.
 import { diskList, grouped, span } from '../../common/words.js';
 import type { DiskIdentity, ListedEntry } from '../layout.js';
-import { areMissing, type Item, type Part } from './inventory.js';
+import { areMissing } from '../gaps.js';
+import type { Item, Part } from './inventory.js';
 
 /** What one disk records of a file, or of a part of one. */
 export interface Fragment extends Omit<Part, 'position'> {

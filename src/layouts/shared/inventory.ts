@@ -1,7 +1,8 @@
 // What lies on the disks of a layout whose disks each list their own files.
 import type { Notes } from '../../common/entry.js';
 import { MAX_DISKS } from '../../common/limits.js';
-import { count, diskList, span } from '../../common/words.js';
+import { count, span } from '../../common/words.js';
+import { areMissing } from '../gaps.js';
 import type { DiskIdentity, Gap, ListedEntry, Shelf } from '../layout.js';
 import type { Contents } from './contents.js';
 import type { OpenDisk } from './open-disk.js';
@@ -58,10 +59,6 @@ export async function takeRollCall(
   if (missing.length > 0) gaps.push({ reason: areMissing(missing) });
   if (highest.last === false) gaps.push({ reason: `the disks after disk ${highest.number} are missing` });
   return { disks, gaps };
-}
-
-export function areMissing(disks: number[]): string {
-  return `${diskList(disks)} ${disks.length === 1 ? 'is' : 'are'} missing`;
 }
 
 /** "A, B, C, D, E and 7 others". */

@@ -70,8 +70,9 @@ export class Survey {
     this.listFolder(rootSlots(volume.geometry), true);
     for (const found of this.found) if (isFolder(found.entry)) this.enter(found);
     if (!volume.table.copiesAgree()) this.remarks.push('has copies of the FAT that differ');
-    this.orphans = this.countOrphans();
-    if (this.orphans > 0 && this.gaps.length === 0) this.reportOrphans();
+    const copies = [...volume.table.copies.keys()];
+    this.orphans = this.countOrphans(copies);
+    if (this.gaps.length === 0) this.reportUnaccounted(copies.filter((copy) => volume.table.isMarked(copy)));
   }
 
   read(file: Found): Contents {
@@ -201,20 +202,23 @@ export class Survey {
     return bestChain(this.volume, entry, this.isLost);
   }
 
-  private countOrphans(): number {
-    const { table, geometry } = this.volume;
+  private countOrphans(copies: number[]): number {
+    const { table } = this.volume;
     const isOrphan = (cluster: number, copy: number): boolean => ![FREE, BAD].includes(table.get(cluster, copy));
     let orphans = 0;
     for (let cluster = FIRST_CLUSTER; cluster < table.end; cluster++) {
-      if (!this.owners.has(cluster) && geometry.fatOffsets.every((_, copy) => isOrphan(cluster, copy))) orphans++;
+      if (!this.owners.has(cluster) && copies.every((copy) => isOrphan(cluster, copy))) orphans++;
     }
     return orphans;
   }
 
   /** A directory sector that was filled with zeros reads as the directory's end. Only the FAT still tells of it. */
-  private reportOrphans(): void {
-    const finding = `has ${count(this.orphans, 'cluster')} in use by no file`;
-    if (this.endsAtBlankSector) this.gaps.push(`it ${finding}, and a directory sector may have been wiped`);
-    else this.remarks.push(finding);
+  private reportUnaccounted(markedCopies: number[]): void {
+    const finding = (orphans: number): string => `has ${count(orphans, 'cluster')} in use by no file`;
+    const byAnyCopy = Math.max(this.orphans, ...markedCopies.map((copy) => this.countOrphans([copy])));
+    if (markedCopies.length === 0 && this.found.length === 0) this.gaps.push('its FATs and root directory are wiped');
+    else if (byAnyCopy > 0 && this.endsAtBlankSector) {
+      this.gaps.push(`it ${finding(byAnyCopy)}, and a directory sector may have been wiped`);
+    } else if (this.orphans > 0) this.remarks.push(finding(this.orphans));
   }
 }

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { isSameSet } from '../../../src/engine/sets/grouping.js';
 import { Volume } from '../../../src/fat/volume.js';
 import { plainLayout } from '../../../src/layouts/plain/layout.js';
 import { readList } from '../../../src/layouts/plain/list-reader.js';
@@ -146,9 +147,11 @@ describe('damage', () => {
   test('a disk without its list is placed by its serial number, and a foreign one is not', async () => {
     const [images, foreign] = [await written(), await written('other')];
     for (const image of [images[1], foreign[1]]) fillSector(image, offsetOf(image, 'DISKLIST.TXT'), 0);
-    const { identities, lost } = await readDisks([...images, foreign[1]]);
+    const { identities, lost } = await readDisks(images);
     expect(identities.map((identity) => identity.number)).toEqual([1, 2, 3]);
     expect(Object.keys(lost).sort()).toEqual(['BIG.002', 'BIG.DAT']);
+    const [stranger] = (await readDisks([foreign[1]])).identities;
+    expect([identities[1], stranger].map((disk) => isSameSet(identities[0], disk))).toEqual([true, false]);
   });
 
   test('no mutation gives a wrong byte, or loses a file without saying so', async () => {

@@ -65,12 +65,15 @@ test('a catalog comes back as it was, and mutated ones do no harm', () => {
     entries: entries.map((entry, dosTail) => ({ ...entry, dosTail, inherited: false })),
     deleted: ['a/gone'],
   };
-  expect(decodeCatalog(encodeCatalog(catalog))).toEqual(catalog);
+  expect(decodeCatalog(encodeCatalog(catalog), 700)).toEqual(catalog);
+  const swollen = { ...catalog, members: [...catalog.members, ...Array(100).fill({ length: 0, size: 0 })] };
+  expect(decodeCatalog(encodeCatalog(swollen), 700)).toBeUndefined();
   const [plain, roll] = [inflateRawSync(encodeCatalog(catalog).subarray(8)), dice('catalog')];
   const verdicts = Array.from({ length: 3000 }, () => {
     const bytes = mutate(Buffer.from(plain), roll);
     const decoded = decodeCatalog(
       Buffer.concat([Buffer.from(Uint32Array.of(bytes.length, crc32(bytes)).buffer), deflateRawSync(bytes)]),
+      700,
     );
     return decoded && new TarMap(decoded).isConsistent;
   });

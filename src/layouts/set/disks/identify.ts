@@ -1,11 +1,11 @@
 // Works out which disk of which set an image is, from whatever is left of it.
-import { serialOf } from '../../../fat/boot-sector.js';
 import { findInconsistency } from '../../../fat/check.js';
 import { type DirectoryEntry, isFolder } from '../../../fat/directory.js';
 import { SECTOR } from '../../../fat/geometry.js';
 import type { Volume } from '../../../fat/volume.js';
 import type { DiskIdentity, LooseFile, RawDisk } from '../../layout.js';
-import { findLabel, setTagOf } from '../stream/label.js';
+import { idPartIn } from '../../shared/branding.js';
+import { findLabel, idStartOf, setTagOf } from '../stream/label.js';
 import { decodeHeader, fingerprintOf, type Header, HEADER_SIZE, NO_ID } from './header.js';
 import {
   BANNER_START,
@@ -15,6 +15,7 @@ import {
   placeOf,
   README_NAME,
   RESTORER_NAME,
+  serialStepOf,
   SPARE_README_NAME,
 } from './names.js';
 
@@ -25,8 +26,6 @@ interface Sighting {
   pieceLength: number;
   /** Where the piece starts in an image that has no file system left. */
   imageOffset?: number;
-  /** Of a disk that backrite formatted; it tells sets apart. */
-  serial?: number;
 }
 
 export const sightingOf = (identity: DiskIdentity): Sighting => identity.details as Sighting;
@@ -43,6 +42,7 @@ export function identityFrom(header: Header): DiskIdentity {
     parentId: header.parentId === NO_ID ? undefined : header.parentId,
     dataDisks: header.dataDisks || undefined,
     parityDisks,
+    pieceLength,
     fingerprint: fingerprintOf(header),
     follows: header.follows === NO_ID ? undefined : header.follows,
     details: { header, pieceOffset, pieceLength } satisfies Sighting,
@@ -85,16 +85,14 @@ export function identifyByIndex(disk: RawDisk): DiskIdentity | undefined {
   return undefined;
 }
 
-function brandedSerial(image: Buffer): number | undefined {
-  return image.subarray(0, SECTOR).includes(BANNER_START) ? serialOf(image) : undefined;
-}
-
 function identifyByPiece(disk: RawDisk, place: Place): DiskIdentity | undefined {
   const [piece] = versionsOf(disk, pieceName(place));
-  const serial = brandedSerial(disk.image);
+  const isBranded = disk.image.subarray(0, SECTOR).includes(BANNER_START);
   // PARITY.001 is a name that anybody's file might have.
-  if (!piece || (place.parity && serial === undefined && !disk.volume?.find(indexName(place)))) return undefined;
-  return { layout: 'set', ...place, details: { pieceLength: piece.length, serial } satisfies Sighting };
+  if (!piece || (place.parity && !isBranded && !disk.volume?.find(indexName(place)))) return undefined;
+  const idPart = isBranded ? idPartIn(disk.image, serialStepOf(place)) : undefined;
+  const pieceLength = piece.length;
+  return { layout: 'set', ...place, idPart, pieceLength, details: { pieceLength } satisfies Sighting };
 }
 
 export function identifyDisk(disk: RawDisk): DiskIdentity | undefined {
@@ -132,6 +130,7 @@ export function adoptDisk({ image }: RawDisk, others: DiskIdentity[]): DiskIdent
     layout: 'set',
     number,
     parity: false,
+    idPart: idStartOf(found.label.setTag),
     details: { pieceOffset, pieceLength, imageOffset } satisfies Sighting,
   };
 }

@@ -2,6 +2,7 @@
 import { diskName, threeDigits } from '../../../common/words.js';
 import type { Branding } from '../../../fat/boot-sector.js';
 import { labelStem } from '../../../fat/dos-names.js';
+import { serialFor } from '../../shared/branding.js';
 import type { Header } from './header.js';
 
 export const RESTORER_NAME = 'BRESTORE.COM';
@@ -27,9 +28,8 @@ export function placeOf(name: string): Place | undefined {
   return match && Number(match[2]) > 0 ? { number: Number(match[2]), parity: match[1] !== undefined } : undefined;
 }
 
-export function serialFor(setId: string, place: Place): number {
-  return (Buffer.from(setId, 'hex').readUInt32LE(4) + place.number + (place.parity ? PARITY_SERIAL_STEP : 0)) >>> 0;
-}
+/** What a disk adds to its set's serial number. */
+export const serialStepOf = (place: Place): number => place.number + (place.parity ? PARITY_SERIAL_STEP : 0);
 
 export const BANNER_START = 'backrite set ';
 
@@ -37,7 +37,7 @@ export function brandingOf(set: Pick<Header, 'setId' | 'name' | 'stamp'>, place:
   const stem = place.parity ? `${labelStem(set.name, 6)}-P` : `${labelStem(set.name, 7)}-`;
   return {
     label: stem + threeDigits(place.number),
-    serial: serialFor(set.setId, place),
+    serial: serialFor(Buffer.from(set.setId, 'hex'), serialStepOf(place)),
     banner: `${BANNER_START}"${set.name}", ${diskName(place)}`,
     stamp: set.stamp,
   };

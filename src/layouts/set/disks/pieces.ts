@@ -1,6 +1,6 @@
 // The joined pieces, read from whichever disks there are.
 import { MAX_DISKS } from '../../../common/limits.js';
-import { diskList } from '../../../common/words.js';
+import { areMissing } from '../../gaps.js';
 import { lastAtOrBefore } from '../search.js';
 import type { Hole, Stream } from '../stream/codec.js';
 import { sightingOf } from './identify.js';
@@ -12,14 +12,14 @@ interface Boundary {
 }
 
 export class Pieces implements Stream {
-  private catalogLengths: number[] = [];
+  private catalogLengths?: number[];
   private known?: { revision: number; boundaries: Boundary[]; lastNumber: number };
 
   constructor(private readonly store: DiskStore) {}
 
   /** Places the disks that are not at hand. */
   learnLengths(lengths: number[]): void {
-    this.catalogLengths = lengths.slice(0, MAX_DISKS);
+    this.catalogLengths = lengths;
     this.known = undefined;
   }
 
@@ -64,7 +64,7 @@ export class Pieces implements Stream {
     const { revision } = this.store;
     if (this.known?.revision === revision) return this.known;
     const starts: (number | undefined)[] = [undefined, 0];
-    const lengths: (number | undefined)[] = [undefined, ...this.catalogLengths];
+    const lengths: (number | undefined)[] = [undefined, ...(this.catalogLengths ?? [])];
     const disks = this.store.identities.filter((identity) => !identity.parity);
     // Headers come last, so that they overrule what was inferred.
     disks.sort((one, other) => Number(!!sightingOf(one).header) - Number(!!sightingOf(other).header));
@@ -82,16 +82,14 @@ export class Pieces implements Stream {
       if (end !== undefined && length !== undefined) starts[number] ??= end - length;
     }
     const boundaries = starts.flatMap((start, number) => (start === undefined ? [] : [{ number, start }]));
-    const atHand = this.store.shelf.handFed ? MAX_DISKS : Math.max(0, ...disks.map((disk) => disk.number)) + 1;
-    return (this.known = { revision, boundaries, lastNumber: this.store.closing?.dataDisks ?? atHand });
+    const highest = Math.max(0, ...disks.map((disk) => disk.number));
+    // The catalog ends the stream, so no disk comes after those that it was read from.
+    const mayBeLast = this.catalogLengths ? highest : this.store.shelf.handFed ? MAX_DISKS : highest + 1;
+    return (this.known = { revision, boundaries, lastNumber: this.store.closing?.dataDisks ?? mayBeLast });
   }
 }
 
 function holeFor(missing: number[], end: number | undefined): Hole {
   if (missing.length === 0) return { end, reason: 'the disks end too soon' };
-  return {
-    end,
-    reason: `${diskList(missing)} ${missing.length === 1 ? 'is' : 'are'} missing`,
-    missingDisk: missing[0],
-  };
+  return { end, reason: areMissing(missing), missingDisk: missing[0] };
 }

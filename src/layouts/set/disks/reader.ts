@@ -2,6 +2,7 @@
 import { crc32 } from 'node:zlib';
 import { SECTOR, standardGeometry } from '../../../fat/geometry.js';
 import type { LoadedDisk } from '../../layout.js';
+import { findFills } from '../../shared/contents.js';
 import { decodeHeader, type Header, HEADER_SIZE, shortHash } from './header.js';
 import { sightingOf, versionsOf } from './identify.js';
 import { checksumIn, chunksOf, fileLengths, joinBody, soundKeyBlock, splitBody } from './index-file.js';
@@ -120,13 +121,26 @@ export function contentOf(header: Header, body: Buffer, badChunks: number[], key
   return { header, body, piece, sound, badChunks: suspects, keyBlock };
 }
 
+/** With no checksums to choose by, a sector that an imaging tool filled gives way to another read's. */
+function withoutFills(pieces: Buffer[]): Buffer {
+  if (pieces.length === 1) return pieces[0];
+  const sectors = chunksOf(pieces[0], SECTOR).map((sector, at) => {
+    const versions = pieces.map((piece) => piece.subarray(at * SECTOR, (at + 1) * SECTOR));
+    return versions.find((version) => version.length === sector.length && findFills(version).length === 0) ?? sector;
+  });
+  return Buffer.concat(sectors);
+}
+
 function readWithoutHeader(reads: LoadedDisk[]): DiskContent | undefined {
-  for (const read of reads) {
+  const versions = reads.flatMap((read) => {
     const { imageOffset, pieceLength } = sightingOf(read.identity);
-    const files = imageOffset === undefined ? filesByTable(read)[0] : [stretch(read.image, imageOffset, pieceLength)];
-    if (files) return { body: joinBody(files), piece: files[0], sound: false, badChunks: [] };
-  }
-  return undefined;
+    return imageOffset === undefined
+      ? filesByTable(read).slice(0, 1)
+      : [[stretch(read.image, imageOffset, pieceLength)]];
+  });
+  if (versions.length === 0) return undefined;
+  const piece = withoutFills(versions.map(([version]) => version));
+  return { body: joinBody([piece, ...versions[0].slice(1)]), piece, sound: false, badChunks: [] };
 }
 
 export function readDisk(reads: LoadedDisk[]): DiskContent | undefined {

@@ -5,7 +5,7 @@ import { type Corrections, correctedShard, findCorrections } from '../parity/men
 import { decodeHeader, type Header, PARITY_CHUNK } from './header.js';
 import { identityFrom, sightingOf } from './identify.js';
 import { fileLengths, paddedLength } from './index-file.js';
-import { type Place, serialFor } from './names.js';
+import type { Place } from './names.js';
 import { contentOf, type DiskContent, readDisk } from './reader.js';
 
 /** A member or an age chunk may begin on the disk before the one being read. */
@@ -27,7 +27,7 @@ export class DiskStore {
 
   /** Of the disks seen so far, and of those that parity has brought back. */
   get identities(): DiskIdentity[] {
-    return [...this.shelf.identities.filter((identity) => !this.isForeign(identity)), ...this.recovered.values()];
+    return [...this.shelf.identities, ...this.recovered.values()];
   }
 
   /** Changes whenever `identities` does. */
@@ -52,12 +52,7 @@ export class DiskStore {
 
   async reads(place: Place): Promise<LoadedDisk[]> {
     await this.options.breathe();
-    const reads = await this.shelf.read(place.number, place.parity);
-    return reads.filter((read) => {
-      if (!this.isForeign(read.identity)) return true;
-      this.options.notes.warn(`${read.location} is left out: by its serial number it belongs to another set.`);
-      return false;
-    });
+    return this.shelf.read(place.number, place.parity);
   }
 
   contentOf(reads: LoadedDisk[]): DiskContent | undefined {
@@ -77,12 +72,6 @@ export class DiskStore {
     this.recent.set(number, content);
     if (this.recent.size > DISKS_KEPT) this.recent.delete(this.recent.keys().next().value!);
     return content;
-  }
-
-  private isForeign(identity: DiskIdentity): boolean {
-    const { serial } = sightingOf(identity);
-    const setId = serial === undefined ? undefined : this.set?.setId;
-    return setId !== undefined && serial !== serialFor(setId, identity);
   }
 
   private async countDataDisks(set: Header): Promise<number> {

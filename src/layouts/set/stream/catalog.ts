@@ -1,7 +1,7 @@
 // The catalog, in columns because those compress best. docs/format.md has the table.
 import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Entry, EntryType } from '../../../common/entry.js';
-import { MAX_ENTRIES, MAX_PATH_BYTES } from '../../../common/limits.js';
+import { MAX_DISKS, MAX_ENTRIES, MAX_PATH_BYTES } from '../../../common/limits.js';
 import { pathFromBytes, pathToBytes } from '../../../common/paths.js';
 import { CONTENT_HASH_SIZE } from './content-hash.js';
 import { ByteReader, ByteWriter } from './varint.js';
@@ -13,7 +13,11 @@ const VOID = 8;
 const PREFIX_SIZE = 8;
 const NO_HASH = '00'.repeat(CONTENT_HASH_SIZE);
 /** Bounds the memory that a wrong catalog can claim, inflated or as paths. */
-const LARGEST_CATALOG = 1024 ** 3;
+const LARGEST_CATALOG = 512 * 1024 ** 2;
+/** No member is shorter than its own framing. */
+const SHORTEST_MEMBER = 50;
+/** A terabyte of tar. A set with more is read without its catalog. */
+const MOST_MEMBERS = 4 * 1024 ** 2;
 
 export interface CatalogEntry extends Entry {
   dosTail: number;
@@ -63,14 +67,16 @@ export function encodeCatalog({ members, pieceLengths, entries, deleted }: Catal
   return Buffer.concat([prefix, deflateRawSync(plain)]);
 }
 
-function parse(plain: Buffer): Catalog {
+function parse(plain: Buffer, tailOffset: number): Catalog {
   const input = new ByteReader(plain);
-  const several = <T>(count: number, one: () => T): T[] => {
-    if (count > plain.length) throw new RangeError('more items than bytes');
+  const several = <T>(count: number, one: () => T, most: number = plain.length): T[] => {
+    if (count > Math.min(most, plain.length)) throw new RangeError('too many items');
     return Array.from({ length: count }, one);
   };
-  const members = several(input.number(), () => ({ length: input.number(), size: input.number() }));
-  const pieceLengths = several(input.number(), () => input.number());
+  const nextMember = (): Catalog['members'][number] => ({ length: input.number(), size: input.number() });
+  const members = several(input.number(), nextMember, Math.min(MOST_MEMBERS, tailOffset / SHORTEST_MEMBER));
+  if (members.reduce((sum, { length }) => sum + length, 0) !== tailOffset) throw new RangeError('another stream');
+  const pieceLengths = several(input.number(), () => input.number(), MAX_DISKS);
   const [entryCount, deletedCount] = [input.number(), input.number()];
   if (Math.max(entryCount, deletedCount) > MAX_ENTRIES) throw new RangeError('too many entries');
 
@@ -103,11 +109,11 @@ function parse(plain: Buffer): Catalog {
 }
 
 /** Nothing if the bytes are damaged in any way. */
-export function decodeCatalog(bytes: Buffer): Catalog | undefined {
+export function decodeCatalog(bytes: Buffer, tailOffset: number): Catalog | undefined {
   try {
     const size = Math.min(bytes.readUInt32LE(0), LARGEST_CATALOG);
     const plain = inflateRawSync(bytes.subarray(PREFIX_SIZE), { maxOutputLength: size });
-    return plain.length === size && crc32(plain) === bytes.readUInt32LE(4) ? parse(plain) : undefined;
+    return plain.length === size && crc32(plain) === bytes.readUInt32LE(4) ? parse(plain, tailOffset) : undefined;
   } catch {
     return undefined;
   }

@@ -73,3 +73,10 @@ export function findLabel(bytes: Buffer, from: number, setTag?: number): { at: n
   }
   return undefined;
 }
+
+/** The digits of a set's id that its tag gives. */
+export function idStartOf(setTag: number): string {
+  const bytes = Buffer.alloc(4);
+  bytes.writeUInt32LE(setTag);
+  return bytes.toString('hex');
+}

@@ -13,6 +13,8 @@ type Step =
 export interface Guide {
   /** The stream offset of the tail, if a header has told it yet. */
   tailOffset(): number | undefined;
+  /** True of an encrypted set: anybody can write a header, so only the stream may say where it ends. */
+  readonly mustSeeTail: boolean;
   /** The first member at or after `offset` that a header or the catalog names. */
   anchorFrom(offset: number): Promise<Anchor | undefined>;
 }
@@ -40,11 +42,10 @@ export class Walker {
     let at: (Partial<Anchor> & { offset: number }) | undefined = from;
     while (at && at.offset < until) {
       const { offset }: { offset: number } = at;
-      const isTail = offset >= (this.guide.tailOffset() ?? Infinity);
-      const frame: Frame | undefined = isTail ? undefined : await this.codec.frameAt(this.stream, offset);
+      const frame: Frame | undefined = await this.codec.frameAt(this.stream, offset);
       const tarOffset: number | undefined = frame?.tarOffset ?? at.tarOffset;
-      if (isTail || frame?.isTail || offset === this.guide.tailOffset()) {
-        yield ready({ kind: 'tail', offset, tarOffset: isTail ? at.tarOffset : tarOffset });
+      if (frame ? frame.isTail : offset >= (this.guide.tailOffset() ?? Infinity) && !this.guide.mustSeeTail) {
+        yield ready({ kind: 'tail', offset, tarOffset });
         return;
       }
       if (frame && tarOffset !== undefined && tarOffset % BLOCK === 0 && frame.size % BLOCK === 0) {
@@ -69,7 +70,8 @@ export class Walker {
     const found = this.codec.search
       ? { offset: await this.codec.search(this.stream, offset) }
       : await this.guide.anchorFrom(offset + 1);
-    const next = Math.min(found?.offset ?? Infinity, this.guide.tailOffset() ?? Infinity);
+    const tail = this.guide.tailOffset() ?? Infinity;
+    const next = Math.min(found?.offset ?? Infinity, tail > offset ? tail : Infinity);
     if (next === Infinity) return undefined;
     return next === found?.offset ? { ...found, offset: next } : { offset: next };
   }
