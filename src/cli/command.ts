@@ -51,6 +51,11 @@ export const toggle = (describe: string) => ({ type: 'boolean', describe }) as c
 /** A flag that can be given more than once. */
 export const repeatable = (describe: string) => ({ type: 'string', array: true, nargs: 1, describe }) as const;
 
+export const GLOBAL_FLAGS = {
+  json: toggle('Print the result, or the error, as JSON'),
+  quiet: { ...toggle('Print no progress and no summary'), alias: 'q' },
+};
+
 export const SELECT_FLAGS = {
   include: repeatable('Only what matches this mask; can be repeated'),
   exclude: repeatable('Not what matches this mask; can be repeated'),

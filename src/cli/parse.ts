@@ -3,13 +3,8 @@ import { readFileSync } from 'node:fs';
 import yargs, { type Argv } from 'yargs';
 import { invalidOption } from '../common/errors.js';
 import { packageFile } from '../engine/restorer.js';
-import { type Args, type Command, type Flags, toggle } from './command.js';
+import { type Args, type Command, type Flags, GLOBAL_FLAGS, toggle } from './command.js';
 import { COMMANDS } from './commands/index.js';
-
-export const GLOBAL_FLAGS = {
-  json: toggle('Print the result, or the error, as JSON'),
-  quiet: { ...toggle('Print no progress and no summary'), alias: 'q' },
-};
 
 const EXIT_CODES = [
   'Exit codes: 0 done, 1 failed, 2 wrong usage,',

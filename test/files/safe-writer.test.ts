@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { SafeWriter } from '../../src/files/safe-writer.js';
 import { scratch, snapshot, writeTree } from '../support/trees.js';
 
-function write(root: string, overwrite: string, entries: object[]) {
+function write(root: string, overwrite: string, entries: Iterable<object>) {
   const said = [];
   const notes = { warn: (message) => said.push(message), problem: ({ kind, path }) => said.push(`${kind} ${path}`) };
   const writer = new SafeWriter(join(root, 'to'), { overwrite, touch: false, keepPartial: false, notes });
@@ -78,4 +78,17 @@ test('set-id bits are dropped, with a word', () => {
   const root = scratch();
   expect(write(root, 'never', [{ path: 'su', mode: 0o4755 }])).toEqual(['su is restored without its set-id bits.']);
   expect(fs.statSync(join(root, 'to/su')).mode & 0o7777).toBe(0o755);
+});
+
+test('a name that the destination cannot tell from one just restored does not overwrite it', () => {
+  const root = scratch();
+  // A hard link that appears with the first name stands in for a file system that ignores letter case.
+  function* entries() {
+    yield { path: 'README' };
+    fs.linkSync(join(root, 'to/README'), join(root, 'to/readme'));
+    yield { path: 'readme' };
+    writeTree(root, { 'to/ReadMe': 'old' });
+    yield { path: 'ReadMe' };
+  }
+  expect(write(root, 'always', entries())).toEqual(['kept readme']);
 });

@@ -1,9 +1,7 @@
 // Completion scripts, written from the same descriptions as the help.
 import { invalidOption } from '../../common/errors.js';
-import { type Command, defineCommand, toggle } from '../command.js';
-import { GLOBAL_FLAGS } from '../parse.js';
+import { type Command, defineCommand, GLOBAL_FLAGS, toggle } from '../command.js';
 import { shellWord } from '../text.js';
-import { COMMANDS } from './index.js';
 
 interface Flag {
   name: string;
@@ -29,7 +27,7 @@ function flagsOf(command?: Command): Flag[] {
 /** The words that a command takes first, if its usage starts like "dosbox|qemu". */
 const firstWordsOf = ({ operands }: Command): string[] => /^[a-z]+(\|[a-z]+)+/.exec(operands)?.[0].split('|') ?? [];
 
-function bash(): string[] {
+function bash(commands: Command[]): string[] {
   const names = (flags: Flag[]): string => flags.map(({ name }) => `--${name}`).join(' ');
   const cases = (command: Command): string[] => [
     ...flagsOf(command).flatMap(({ name, value }) =>
@@ -49,9 +47,9 @@ function bash(): string[] {
     '  [[ $current == -* ]] && previous=flags',
     '  case "$command $previous" in',
     `    ' flags') words='${names(flagsOf())}' ;;`,
-    `    ' '*) words='${COMMANDS.map(({ name }) => name).join(' ')}' ;;`,
-    ...COMMANDS.map((command) => `    '${command.name} flags') words='${names(flagsOf(command))}' ;;`),
-    ...COMMANDS.flatMap(cases),
+    `    ' '*) words='${commands.map(({ name }) => name).join(' ')}' ;;`,
+    ...commands.map((command) => `    '${command.name} flags') words='${names(flagsOf(command))}' ;;`),
+    ...commands.flatMap(cases),
     '  esac',
     '  COMPREPLY=($(compgen -W "$words" -- "$current"))',
     '}',
@@ -59,7 +57,7 @@ function bash(): string[] {
   ];
 }
 
-function zsh(): string[] {
+function zsh(commands: Command[]): string[] {
   const spec = ({ name, describe, repeats, value }: Flag): string => {
     const action = value === undefined ? '' : `:value:${value === 'path' ? '_files' : `(${value.join(' ')})`}`;
     return `${repeats ? '*' : ''}--${name}${value ? '=' : ''}[${describe.replace(/[\\[\]:]/g, '\\$&')}]${action}`;
@@ -75,17 +73,17 @@ function zsh(): string[] {
     '#compdef backrite',
     '_backrite() {',
     '  local state line',
-    `  local -a known=(${COMMANDS.map(({ name, summary }) => shellWord(`${name}:${summary}`)).join(' ')})`,
+    `  local -a known=(${commands.map(({ name, summary }) => shellWord(`${name}:${summary}`)).join(' ')})`,
     `  ${call([...flagsOf().map(spec), '1:command:{_describe command known}', '*::words:->words'])} && return`,
     '  [[ $state == words ]] && case $words[1] in',
-    ...COMMANDS.map((command) => `    ${command.name}) ${call(specsOf(command))} ;;`),
+    ...commands.map((command) => `    ${command.name}) ${call(specsOf(command))} ;;`),
     '  esac',
     '}',
     'if [[ $funcstack[1] == _backrite ]]; then _backrite "$@"; else compdef _backrite backrite; fi',
   ];
 }
 
-function fish(): string[] {
+function fish(commands: Command[]): string[] {
   const quoted = (text: string): string => `'${text.replace(/['\\]/g, '\\$&')}'`;
   const rule = (condition: string, rest: string): string => `complete -c backrite -n ${quoted(condition)} ${rest}`;
   const flagRule = (condition: string, { name, describe, value }: Flag): string => {
@@ -101,27 +99,30 @@ function fish(): string[] {
       ...flagsOf(command).map((flag) => flagRule(inside, flag)),
     ];
   };
-  return [...flagsOf().map((flag) => flagRule('__fish_use_subcommand', flag)), ...COMMANDS.flatMap(rulesOf)];
+  return [...flagsOf().map((flag) => flagRule('__fish_use_subcommand', flag)), ...commands.flatMap(rulesOf)];
 }
 
 const SCRIPTS = new Map(Object.entries({ bash, zsh, fish }));
 const SHELLS = [...SCRIPTS.keys()];
 
-export const completionCommand = defineCommand({
-  name: 'completion',
-  operands: SHELLS.join('|'),
-  summary: 'Print a script that completes commands in a shell',
-  flags: {},
-  examples: [
-    ['completion bash > ~/.backrite.bash', 'then add `source ~/.backrite.bash` to ~/.bashrc'],
-    ['completion zsh > ~/.backrite.zsh', 'then add `source ~/.backrite.zsh` to ~/.zshrc, after compinit'],
-    ['completion fish > ~/.config/fish/completions/backrite.fish', 'fish finds it there'],
-  ],
-  brief: true,
-  run(operands) {
-    const lines = operands.length === 1 ? SCRIPTS.get(operands[0])?.() : undefined;
-    if (!lines) throw invalidOption(`Name one shell: \`backrite completion ${SHELLS.join('|')}\`.`);
-    const result = { shell: operands[0], script: `${lines.join('\n')}\n`, warnings: [], problems: [] };
-    return Promise.resolve({ result, lines, isAnswer: true });
-  },
-});
+export function completionCommand(others: Command[]): Command {
+  const completion: Command = defineCommand({
+    name: 'completion',
+    operands: SHELLS.join('|'),
+    summary: 'Print a script that completes commands in a shell',
+    flags: {},
+    examples: [
+      ['completion bash > ~/.backrite.bash', 'then add `source ~/.backrite.bash` to ~/.bashrc'],
+      ['completion zsh > ~/.backrite.zsh', 'then add `source ~/.backrite.zsh` to ~/.zshrc, after compinit'],
+      ['completion fish > ~/.config/fish/completions/backrite.fish', 'fish finds it there'],
+    ],
+    brief: true,
+    run(operands) {
+      const lines = operands.length === 1 ? SCRIPTS.get(operands[0])?.([...others, completion]) : undefined;
+      if (!lines) throw invalidOption(`Name one shell: \`backrite completion ${SHELLS.join('|')}\`.`);
+      const result = { shell: operands[0], script: `${lines.join('\n')}\n`, warnings: [], problems: [] };
+      return Promise.resolve({ result, lines, isAnswer: true });
+    },
+  });
+  return completion;
+}

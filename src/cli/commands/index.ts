@@ -9,7 +9,7 @@ import { restoreCommand } from './restore.js';
 import { verifyCommand } from './verify.js';
 import { writeCommand } from './write.js';
 
-export const COMMANDS: Command[] = [
+const JOBS: Command[] = [
   backupCommand,
   restoreCommand,
   listCommand,
@@ -18,5 +18,6 @@ export const COMMANDS: Command[] = [
   repairCommand,
   writeCommand,
   launchCommand,
-  completionCommand,
 ];
+
+export const COMMANDS: Command[] = [...JOBS, completionCommand(JOBS)];

@@ -7,7 +7,7 @@ import { ImageSpool } from '../../drive/image-spool.js';
 import { Volume } from '../../fat/volume.js';
 import type { DiskIdentity, LoadedDisk, Shelf } from '../../layouts/layout.js';
 import type { Job } from '../job.js';
-import type { Absence, Changer } from '../supply/changer.js';
+import type { Absence, Changer } from '../changer.js';
 import { DiskChecker, type FedDisk, isWanted, LAST, nameOfWanted, type Wanted } from './fed-disk.js';
 import { warnOfState } from './image-shelf.js';
 import type { Feeding } from './open.js';

@@ -9,7 +9,7 @@ import { describeContainer } from '../../fat/containers.js';
 import { Volume } from '../../fat/volume.js';
 import type { DiskIdentity, LoadedDisk, RawDisk } from '../../layouts/layout.js';
 import { identify, LAYOUTS } from '../../layouts/registry.js';
-import { Doubt, type Place } from '../supply/changer.js';
+import { Doubt, type Place } from '../changer.js';
 import type { Feeding } from './open.js';
 import { headOf, isSameSet, setName } from './grouping.js';
 

@@ -60,7 +60,7 @@ async function withDrive<T>(
   job: Job,
   work: (sets: OpenSet[]) => Promise<T>,
 ): Promise<T> {
-  const [{ Changer }, { DriveShelf }] = await Promise.all([import('../supply/changer.js'), import('./drive-shelf.js')]);
+  const [{ Changer }, { DriveShelf }] = await Promise.all([import('../changer.js'), import('./drive-shelf.js')]);
   const { wait, codepage, join = false, anyOrder = false } = options;
   const feeding = {
     lastFirst,

@@ -17,7 +17,7 @@ import { gather } from '../sets/gather.js';
 import { missingDisks, sortIntoSets } from '../sets/order.js';
 import { Status } from '../status.js';
 import type { WriteOptions } from '../write.js';
-import { Changer, Doubt } from './changer.js';
+import { Changer, Doubt } from '../changer.js';
 import { describeDisk, identityOf, isCutThroughFiles } from './existing-disk.js';
 import { WrittenDisks } from './written-disks.js';
 

@@ -10,7 +10,7 @@ import type { DiskPlan, TargetDisk } from '../../layouts/layout.js';
 import { type DiskSummary, summariseDisk } from '../disk-summary.js';
 import type { Job } from '../job.js';
 import { Status } from '../status.js';
-import type { Changer } from './changer.js';
+import type { Changer } from '../changer.js';
 import { type Clearing, examineDisk, type ExistingDisk, targetFor } from './existing-disk.js';
 import type { Supply } from './supply.js';
 import { WrittenDisks } from './written-disks.js';

@@ -61,7 +61,7 @@ async function openDrive(path: string, options: SupplyOptions, settings: BackupS
     );
     return new CountingSupply(geometry, codepage, [path]);
   }
-  const [{ Changer }, { DriveSupply }] = await Promise.all([import('./changer.js'), import('./drive-supply.js')]);
+  const [{ Changer }, { DriveSupply }] = await Promise.all([import('../changer.js'), import('./drive-supply.js')]);
   const changer = await Changer.open(path, wait, 'write', job);
   return new DriveSupply(changer, { erase, replace, guard, codepage, geometry, isSizeGiven: size !== undefined }, job);
 }

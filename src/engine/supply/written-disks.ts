@@ -3,7 +3,7 @@ import { BackriteError, ErrorCode } from '../../common/errors.js';
 import { diskName } from '../../common/words.js';
 import { Volume } from '../../fat/volume.js';
 import { WRITABLE_LAYOUTS } from '../../layouts/registry.js';
-import type { Place } from './changer.js';
+import type { Place } from '../changer.js';
 import { identityOf } from './existing-disk.js';
 
 /** The surest mark first: the set's id, and for a disk without one, the entries of its files. */

@@ -1,12 +1,12 @@
 // Asks for a disk until the drive holds one that will do. Backups, restores and `write` all change disks through this.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { BackriteError, ErrorCode, hasCode, invalidOption } from '../../common/errors.js';
-import { count, diskName } from '../../common/words.js';
-import { Drive, type DriveState, type Glimpse, isSameState, type WholeDisk } from '../../drive/drive.js';
-import type { Rewrite } from '../../drive/rewrite.js';
-import { standardGeometry } from '../../fat/geometry.js';
-import type { Job } from '../job.js';
-import type { DriveAnswer, DrivePrompt } from '../status.js';
+import { BackriteError, ErrorCode, hasCode, invalidOption } from '../common/errors.js';
+import { count, diskName } from '../common/words.js';
+import { Drive, type DriveState, type Glimpse, isSameState, type WholeDisk } from '../drive/drive.js';
+import type { Rewrite } from '../drive/rewrite.js';
+import { standardGeometry } from '../fat/geometry.js';
+import type { Job } from './job.js';
+import type { DriveAnswer, DrivePrompt } from './status.js';
 
 /** Each look at a real drive moves its head. */
 const POLL_MS = { file: 100, device: 500 };
