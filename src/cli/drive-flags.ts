@@ -1,7 +1,7 @@
 import type { DriveOptions } from '../engine/drive-options.js';
 import type { StatusEvent } from '../engine/status.js';
 import { type Args, type Context, number, text } from './command.js';
-import { printable } from './text.js';
+import { print } from './text.js';
 
 export const DRIVE_FLAGS = {
   drive: text('Floppy device, or image file, in which disks are changed'),
@@ -18,7 +18,7 @@ export function jobOf({ drive, wait }: Args<typeof DRIVE_FLAGS>, context: Contex
     } else if (wait) {
       // Even with --quiet: whatever changes the disks goes by these lines.
       context.progress.pause();
-      process.stderr.write(`${printable(message)}\n`);
+      print(process.stderr, [message]);
     }
     if (!context.job.signal.aborted) context.job.onStatus(event);
   };

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { DriveAnswer, DrivePrompt } from '../engine/status.js';
 import type { Context } from './command.js';
-import { printable } from './text.js';
+import { printable, wrapped } from './text.js';
 
 /** Long enough for keys that were typed earlier to arrive. None of them may answer a question that was not yet asked. */
 const TYPE_AHEAD_MS = 30;
@@ -26,16 +26,6 @@ function legend(answers: DriveAnswer[]): string {
     ...(isReading ? ['S skip this disk', 'N no more disks'] : []),
     'Esc stop',
   ].join(', ');
-}
-
-/** Breaks between words, so that a long path does not cut the rest of a message apart. */
-function wrapped(text: string, width: number): string[] {
-  const lines: string[] = [];
-  for (const word of text.split(' ')) {
-    if (lines.length > 0 && lines.at(-1)!.length + word.length < width) lines[lines.length - 1] += ` ${word}`;
-    else lines.push(word);
-  }
-  return lines;
 }
 
 export async function askAtTerminal(message: string, prompt: DrivePrompt, context: Context): Promise<void> {

@@ -2,7 +2,7 @@
 import type { Ora } from 'ora';
 import { diskName, grouped } from '../common/words.js';
 import { Status, type StatusEvent } from '../engine/status.js';
-import { printable } from './text.js';
+import { endOf, print, printable } from './text.js';
 
 const REDRAW_MS = 80;
 const PIPE_LINE_MS = 5000;
@@ -48,8 +48,7 @@ class Spinner implements Progress {
     const parts = [...counters(event), ...timeLeft(now - (this.copyingSince ?? now), event.percent)];
     const start = `${parts.length > 0 ? parts.join('  ') : event.status === Status.Erasing ? 'erasing' : 'searching'}  `;
     const room = Math.max(8, (process.stderr.columns || 80) - start.length - 4);
-    const name = printable(event.name);
-    this.spinner.text = start + (name.length > room ? `…${name.slice(1 - room)}` : name);
+    this.spinner.text = start + endOf(printable(event.name), room);
     // Work between turns of the event loop is synchronous, so the spinner's own timer is not enough.
     if (this.spinner.isSpinning) this.spinner.render();
     else this.spinner.start();
@@ -81,7 +80,7 @@ class Lines implements Progress {
 
   private write(line: string): void {
     this.writtenAt = performance.now();
-    process.stderr.write(`${printable(line)}\n`);
+    print(process.stderr, [line]);
   }
 }
 

@@ -4,13 +4,9 @@ import { count } from '../common/words.js';
 import { type Context, ExitCode, type Report } from './command.js';
 import { parse } from './parse.js';
 import { startProgress } from './progress.js';
-import { printable } from './text.js';
+import { print } from './text.js';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-
-function print(stream: NodeJS.WriteStream, lines: string[]): void {
-  if (lines.length > 0) stream.write(`${lines.map(printable).join('\n')}\n`);
-}
 
 function printJson(value: object): void {
   // JSON leaves the upper control characters as they are, and a terminal may obey those too.

@@ -13,6 +13,23 @@ export function printable(text: string): string {
   });
 }
 
+export function print(stream: NodeJS.WriteStream, lines: string[]): void {
+  if (lines.length > 0) stream.write(`${lines.map(printable).join('\n')}\n`);
+}
+
+/** Breaks between words, so that a long path does not cut the rest of a message apart. */
+export function wrapped(text: string, width: number): string[] {
+  const lines: string[] = [];
+  for (const word of text.split(' ')) {
+    if (lines.length > 0 && lines.at(-1)!.length + word.length < width) lines[lines.length - 1] += ` ${word}`;
+    else lines.push(word);
+  }
+  return lines;
+}
+
+/** The end of a path says most. */
+export const endOf = (path: string, room: number): string => (path.length > room ? `…${path.slice(1 - room)}` : path);
+
 export function byteSize(bytes: number): string {
   const power = Math.min(UNITS.length, Math.floor(Math.log10(Math.max(bytes, 1)) / 3));
   return power === 0

@@ -32,8 +32,13 @@ export interface Notes {
   problem(problem: Problem): void;
 }
 
-export function totalSize(entries: Iterable<Entry>): number {
+export function totalSize(entries: Iterable<Pick<Entry, 'size'>>): number {
   let bytes = 0;
   for (const entry of entries) bytes += entry.size;
   return bytes;
+}
+
+/** Symlinks count as files, and folders do not. */
+export function totalsOf(entries: Pick<Entry, 'type' | 'size'>[]): { files: number; bytes: number } {
+  return { files: entries.filter((entry) => entry.type !== 'folder').length, bytes: totalSize(entries) };
 }

@@ -52,3 +52,10 @@ export function childOf(folder: string, name: string): string {
 export function* ancestorsOf(path: string): Generator<string> {
   for (let folder = parentOf(path); folder !== ''; folder = parentOf(folder)) yield folder;
 }
+
+/** The order of a set's entries: a folder's contents come straight after it. */
+export const comesBefore = (path: string, other: string): boolean =>
+  path.replaceAll('/', '\0') < other.replaceAll('/', '\0');
+
+export const byPath = (one: { path: string }, other: { path: string }): number =>
+  comesBefore(one.path, other.path) ? -1 : 1;

@@ -1,3 +1,5 @@
+import type { Place } from './place.js';
+
 /** 1234567 as "1,234,567". Intl would add its start-up time to every command. */
 export function grouped(value: number): string {
   return String(value).replace(/\B(?=(\d{3})+$)/g, ',');
@@ -8,15 +10,22 @@ export function count(value: number, noun: string, plural: string = `${noun}s`):
   return `${grouped(value)} ${value === 1 ? noun : plural}`;
 }
 
-/** Ascending numbers as "1, 3-5". */
-export function ranges(numbers: number[]): string {
-  const runs: [first: number, last: number][] = [];
+/** Consecutive numbers gathered into runs of at most `longest`. */
+export function runsOf(numbers: number[], longest: number = Infinity): [first: number, count: number][] {
+  const runs: [number, number][] = [];
   for (const number of numbers) {
     const run = runs.at(-1);
-    if (run?.[1] === number - 1) run[1] = number;
-    else runs.push([number, number]);
+    if (run && run[0] + run[1] === number && run[1] < longest) run[1]++;
+    else runs.push([number, 1]);
   }
-  return runs.map(([first, last]) => (first === last ? `${first}` : `${first}-${last}`)).join(', ');
+  return runs;
+}
+
+/** Ascending numbers as "1, 3-5". */
+export function ranges(numbers: number[]): string {
+  return runsOf(numbers)
+    .map(([first, length]) => (length === 1 ? `${first}` : `${first}-${first + length - 1}`))
+    .join(', ');
 }
 
 /** "disk 2", "disks 1, 3-5". */
@@ -25,7 +34,7 @@ export function diskList(numbers: number[]): string {
 }
 
 /** "disk 2", "parity disk 1". */
-export function diskName(disk: { number: number; parity: boolean }): string {
+export function diskName(disk: Place): string {
   return `${disk.parity ? 'parity disk' : 'disk'} ${disk.number}`;
 }
 

@@ -1,12 +1,9 @@
 // One place where disks are changed. It is held open only while it is read or written, so a disk can leave at any time.
 import { BackriteError, causeOf, ErrorCode, hasCode } from '../common/errors.js';
-import { SECTOR } from '../fat/geometry.js';
+import { SECTOR, START_BYTES } from '../fat/geometry.js';
 import { Medium, notReady } from './medium.js';
 import { type Rewrite, rewrite } from './rewrite.js';
 import { agree, readSectors, type Sectors } from './sectors.js';
-
-/** The FATs, the root directory and the first data sectors of every floppy size. */
-const START_BYTES = 32 * 1024;
 
 /** Enough of a disk to notice when another takes its place. */
 export interface Glimpse {

@@ -2,9 +2,7 @@
 import { type BigIntStats, existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { BackriteError, ErrorCode } from '../common/errors.js';
 import { grouped } from '../common/words.js';
-import { SECTOR, STANDARD_GEOMETRIES } from '../fat/geometry.js';
-
-export const LARGEST_FLOPPY = Math.max(...STANDARD_GEOMETRIES.map((geometry) => geometry.imageSize));
+import { LARGEST_FLOPPY, SECTOR } from '../fat/geometry.js';
 
 const CHECK_THE_PATH = 'Check the path given to --drive.';
 

@@ -1,9 +1,10 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
 import { BackriteError, ErrorCode, hostError } from '../common/errors.js';
+import { readFully } from '../common/read-fully.js';
+import { SECTOR } from '../fat/geometry.js';
 
 /** The most that FAT12 can address, with room to spare. */
 const LARGEST_IMAGE = 260 * 1024 * 1024;
-const RETRY_STEP = 512;
 
 interface ImageFile {
   image: Buffer;
@@ -15,12 +16,12 @@ interface ImageFile {
 
 function readBySector(descriptor: number, image: Buffer): number[] {
   const unreadable: number[] = [];
-  for (let at = 0; at < image.length; at += RETRY_STEP) {
+  for (let at = 0; at < image.length; at += SECTOR) {
     try {
-      readSync(descriptor, image, at, Math.min(RETRY_STEP, image.length - at), at);
+      readSync(descriptor, image, at, Math.min(SECTOR, image.length - at), at);
     } catch {
-      image.fill(0, at, Math.min(at + RETRY_STEP, image.length));
-      unreadable.push(at / RETRY_STEP);
+      image.fill(0, at, Math.min(at + SECTOR, image.length));
+      unreadable.push(at / SECTOR);
     }
   }
   return unreadable;
@@ -41,13 +42,11 @@ export function readImage(path: string, most: number = LARGEST_IMAGE): ImageFile
     }
     const image = Buffer.alloc(Math.min(stats.size, most));
     try {
-      for (let at = 0, got = -1; got !== 0 && at < image.length; at += got) {
-        got = readSync(descriptor, image, at, image.length - at, at);
-      }
+      readFully(descriptor, image, 0);
       return { image, size: stats.size };
     } catch (error) {
       const unreadable = readBySector(descriptor, image);
-      if (unreadable.length * RETRY_STEP >= image.length) throw hostError(ErrorCode.CannotRead, `read ${path}`, error);
+      if (unreadable.length * SECTOR >= image.length) throw hostError(ErrorCode.CannotRead, `read ${path}`, error);
       return { image, size: stats.size, unreadable };
     }
   } finally {

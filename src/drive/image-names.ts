@@ -1,9 +1,10 @@
 import { invalidOption } from '../common/errors.js';
+import type { Place } from '../common/place.js';
 import { threeDigits } from '../common/words.js';
 
 const DEFAULT_IMAGE_NAME = 'disk001.img';
 
-export type ImageNamer = (disk: { number: number; parity: boolean }) => string;
+export type ImageNamer = (disk: Place) => string;
 
 /** The pattern is the first image's name. Its last digits before the extension count up, and keep their width. */
 export function imageNamer(pattern: string = DEFAULT_IMAGE_NAME): ImageNamer {

@@ -2,8 +2,8 @@
 import { type BigIntStats, constants } from 'node:fs';
 import { type FileHandle, open, stat } from 'node:fs/promises';
 import { BackriteError, causeOf, ErrorCode, systemCode } from '../common/errors.js';
-import { roundUp, SECTOR } from '../fat/geometry.js';
-import { guardedSize, inUse, isWriteProtected, LARGEST_FLOPPY } from './guard.js';
+import { LARGEST_FLOPPY, roundUp, SECTOR } from '../fat/geometry.js';
+import { guardedSize, inUse, isWriteProtected } from './guard.js';
 
 /** Node has no name for Linux's "no medium found". */
 const ENOMEDIUM = -123;

@@ -1,4 +1,5 @@
 // Changes a disk in place, in an order that never leaves a directory entry leading to bytes that are not its file's.
+import { runsOf } from '../common/words.js';
 import { FIRST_CLUSTER, SECTOR } from '../fat/geometry.js';
 import { FREE } from '../fat/table.js';
 import type { Volume } from '../fat/volume.js';
@@ -16,16 +17,6 @@ export interface Rewrite {
 export function fatEntryAt({ geometry, table }: Volume, sector: number): number | undefined {
   const cluster = FIRST_CLUSTER + Math.floor((sector * SECTOR - geometry.dataOffset) / geometry.clusterSize);
   return cluster >= FIRST_CLUSTER && cluster < table.end ? table.get(cluster) : undefined;
-}
-
-function runsOf(sectors: number[]): [first: number, count: number][] {
-  const runs: [number, number][] = [];
-  for (const sector of sectors) {
-    const run = runs.at(-1);
-    if (run && run[0] + run[1] === sector && run[1] < SECTORS_AT_ONCE) run[1]++;
-    else runs.push([sector, 1]);
-  }
-  return runs;
 }
 
 const unstoppable = (): Promise<void> => Promise.resolve();
@@ -55,7 +46,7 @@ class Rewriter {
   }
 
   async write({ image }: Volume, sectors: number[], breathe = unstoppable): Promise<void> {
-    for (const [first, count] of runsOf(sectors)) {
+    for (const [first, count] of runsOf(sectors, SECTORS_AT_ONCE)) {
       await breathe();
       const data = image.subarray(first * SECTOR, (first + count) * SECTOR);
       await this.medium.write(first * SECTOR, data);

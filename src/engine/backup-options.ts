@@ -4,7 +4,7 @@ import { MAX_NAME_BYTES, MAX_PARITY_DISKS } from '../common/limits.js';
 import { DEFAULT_CODEPAGE } from '../fat/codepage.js';
 import { type Geometry, STANDARD_GEOMETRIES, standardGeometry } from '../fat/geometry.js';
 import type { Compression, Feature, WritableLayout } from '../layouts/layout.js';
-import { WRITABLE_LAYOUTS } from '../layouts/registry.js';
+import { writableLayoutNamed } from '../layouts/registry.js';
 import { parseDate } from './dates.js';
 import type { DriveOptions } from './drive-options.js';
 import { type KeyOptions, listOf, oneOf, type SelectOptions, wholeNumber } from './options.js';
@@ -150,7 +150,7 @@ function refuseContradictions(options: BackupOptions): void {
 
 export function settingsOf(options: BackupOptions): BackupSettings {
   const layoutName = oneOf('--layout', options.layout, ['set', 'plain', 'msdos']);
-  const layout = WRITABLE_LAYOUTS.find(({ name }) => name === layoutName)!;
+  const layout = writableLayoutNamed(layoutName)!;
   const compression = oneOf('--compress', options.compress, ['gzip', 'none', 'xz']);
   refuseFlagNames(options);
   refuseUnhonoured(options, layout);

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { type Entry, totalSize } from '../common/entry.js';
+import { type Entry, totalSize, totalsOf } from '../common/entry.js';
 import { BackriteError, ErrorCode, invalidOption } from '../common/errors.js';
 import { MAX_DISKS, tooManyDisks } from '../common/limits.js';
 import type { Source } from '../common/source.js';
@@ -9,7 +9,6 @@ import { scanTree, type Tree } from '../files/scan.js';
 import type { SetOptions, WriteJob } from '../layouts/layout.js';
 import { type BackupOptions, type BackupSettings, settingsOf } from './backup-options.js';
 import type { DiskSummary } from './disk-summary.js';
-import { totalsOf } from './extraction.js';
 import { reproducibleId } from './hashing.js';
 import { changesSince, readParent } from './increment.js';
 import { type Job, type Outcome, runJob } from './job.js';

@@ -1,6 +1,7 @@
 // Asks for a disk until the drive holds one that will do. Backups, restores and `write` all change disks through this.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BackriteError, ErrorCode, hasCode, invalidOption } from '../common/errors.js';
+import type { Place } from '../common/place.js';
 import { count, diskName } from '../common/words.js';
 import { Drive, type DriveState, type Glimpse, isSameState, type WholeDisk } from '../drive/drive.js';
 import type { Rewrite } from '../drive/rewrite.js';
@@ -18,11 +19,6 @@ function pauseAfter(state: DriveState, isNew: boolean): number {
   if (state instanceof BackriteError) return POLL_MS.file;
   if (!isNew) return POLL_MS[state.isDevice ? 'device' : 'file'];
   return SETTLE_MS[state.isDevice || standardGeometry(state.size / 1024) ? 'whole' : 'odd'];
-}
-
-export interface Place {
-  number: number;
-  parity: boolean;
 }
 
 /** A refusal that the answer `accept` overrules. */

@@ -1,3 +1,4 @@
+import type { Place } from '../common/place.js';
 import { serialOf } from '../fat/boot-sector.js';
 import type { Volume } from '../fat/volume.js';
 
@@ -16,11 +17,7 @@ export interface DiskSummary {
   freeBytes: number | null;
 }
 
-export function summariseDisk(
-  place: { number: number; parity: boolean },
-  path: string | null,
-  volume?: Volume,
-): DiskSummary {
+export function summariseDisk(place: Place, path: string | null, volume?: Volume): DiskSummary {
   const serial = volume && serialOf(volume.image)?.toString(16).toUpperCase().padStart(8, '0');
   const freeBytes = volume?.freeBytes ?? null;
   return {
@@ -33,8 +30,4 @@ export function summariseDisk(
     usedBytes: volume ? volume.geometry.capacity - freeBytes! : null,
     freeBytes,
   };
-}
-
-export function byPlace(one: { number: number; parity: boolean }, other: typeof one): number {
-  return Number(one.parity) - Number(other.parity) || one.number - other.number;
 }

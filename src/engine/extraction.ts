@@ -1,5 +1,5 @@
 // Decides what to read from which set, refuses if disks are lacking, and then sends it to a sink with progress.
-import { type Entry, totalSize } from '../common/entry.js';
+import { type Entry, totalsOf } from '../common/entry.js';
 import { BackriteError, ErrorCode } from '../common/errors.js';
 import type { Sink } from '../common/sink.js';
 import type { Selection } from '../files/selection.js';
@@ -9,10 +9,6 @@ import type { Job } from './job.js';
 import { type TreeEntry, treeOf } from './sets/chain.js';
 import type { OpenSet } from './sets/open.js';
 import { Status } from './status.js';
-
-export function totalsOf(entries: Entry[]): { files: number; bytes: number } {
-  return { files: entries.filter((entry) => entry.type !== 'folder').length, bytes: totalSize(entries) };
-}
 
 export function withProgress(sink: Sink, job: Job, status: Status): Sink {
   return {

@@ -1,6 +1,7 @@
+import { totalsOf } from '../common/entry.js';
+import { byPlace } from '../common/place.js';
 import { diskName } from '../common/words.js';
-import { byPlace, type DiskSummary, summariseDisk } from './disk-summary.js';
-import { totalsOf } from './extraction.js';
+import { type DiskSummary, summariseDisk } from './disk-summary.js';
 import { type Outcome, runJob } from './job.js';
 import { LENIENT, type OpenSet, withSets } from './sets/open.js';
 import { type SetSummary, summarise } from './sets/summary.js';

@@ -2,6 +2,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Notes, Problem } from '../common/entry.js';
 import { BackriteError, causeOf, ErrorCode, hostError, invalidOption, systemCode } from '../common/errors.js';
+import type { Place } from '../common/place.js';
 import { isKnownCodepage } from '../fat/codepage.js';
 import { type JobOptions, Status, type StatusEvent } from './status.js';
 
@@ -71,11 +72,7 @@ export class Job implements Notes {
   }
 
   /** Waits for the callback, or for the job to be stopped. */
-  async changeDisk(
-    disk: { number: number; parity: boolean },
-    name: string,
-    more?: Partial<StatusEvent>,
-  ): Promise<void> {
+  async changeDisk(disk: Place, name: string, more?: Partial<StatusEvent>): Promise<void> {
     this.event = { ...this.event, disk: disk.number, parity: disk.parity };
     const answer = this.send(Status.DiskChange, name, more);
     const { signal } = this;

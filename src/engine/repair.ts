@@ -1,4 +1,5 @@
 import { BackriteError, ErrorCode, invalidOption } from '../common/errors.js';
+import { isSamePlace } from '../common/place.js';
 import { imageNamer } from '../drive/image-names.js';
 import { Volume } from '../fat/volume.js';
 import type { DiskSummary } from './disk-summary.js';
@@ -47,7 +48,7 @@ export function repair(options: RepairOptions): Promise<RepairResult> {
         try {
           for await (const { image, ...place } of archive.rebuild()) await output.add(place, Volume.open(image)!);
           const disks = (await output.finish()).map((disk) => {
-            const before = health.disks.find(({ number, parity }) => number === disk.number && parity === disk.parity);
+            const before = health.disks.find((examined) => isSamePlace(examined, disk));
             return { ...disk, repaired: !before || before.missing || before.faults.length > 0 };
           });
           return { disks };

@@ -84,6 +84,10 @@ export const STANDARD_GEOMETRIES: readonly Geometry[] = DOS_FORMATS.map(
     }),
 );
 
+export const LARGEST_FLOPPY = Math.max(...STANDARD_GEOMETRIES.map((geometry) => geometry.imageSize));
+/** The FATs, the root directory and the first data sectors of every floppy size. */
+export const START_BYTES = 32 * 1024;
+
 export function standardGeometry(kib: number): Geometry | undefined {
   return STANDARD_GEOMETRIES.find((geometry) => geometry.kib === kib);
 }

@@ -3,8 +3,9 @@ import { closeSync, lstatSync, openSync, type Stats } from 'node:fs';
 import type { Entry, Notes } from '../common/entry.js';
 import { causeOf, systemCode } from '../common/errors.js';
 import { hostPath } from '../common/paths.js';
+import { readFully } from '../common/read-fully.js';
 import type { FileSink, Sink } from '../common/sink.js';
-import { READ_SAFELY, readFully } from './host-file.js';
+import { READ_SAFELY } from './host-file.js';
 import { isSafePath } from './safe-path.js';
 import { readLink } from './scan.js';
 

@@ -17,10 +17,10 @@ export function newDraftName(): string {
 /** Thrown when something else has a folder's name and may not be replaced. */
 export class InTheWay extends Error {}
 
-export function setTime(set: typeof utimesSync, location: string | Buffer, seconds: number): void {
+export function setTime<T>(set: (target: T, accessed: Date, modified: Date) => void, target: T, seconds: number): void {
   // Node takes a negative number of seconds for "now", but not a Date before 1970.
   const time = new Date(seconds * 1000);
-  set(location, time, time);
+  set(target, time, time);
 }
 
 export class Folders {

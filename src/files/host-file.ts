@@ -1,22 +1,14 @@
 // Reads a file that may be changing under us, and says so if it was.
-import { closeSync, constants, fstatSync, openSync, readSync, type Stats } from 'node:fs';
+import { closeSync, constants, fstatSync, openSync, type Stats } from 'node:fs';
 import type { Entry, Notes } from '../common/entry.js';
 import { causeOf, systemCode } from '../common/errors.js';
 import { hostPath } from '../common/paths.js';
+import { readFully } from '../common/read-fully.js';
 import type { SourceFile } from '../common/source.js';
 import { secondsOf } from './scan.js';
 
 /** Whatever has taken the file's place since the scan, opening it neither blocks nor follows a link. */
 export const READ_SAFELY = constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOFOLLOW;
-
-/** Reads until `into` is full or the file ends. */
-export function readFully(descriptor: number, into: Buffer, position: number): number {
-  let filled = 0;
-  for (let got = -1; got !== 0 && filled < into.length; filled += got) {
-    got = readSync(descriptor, into, filled, into.length - filled, position + filled);
-  }
-  return filled;
-}
 
 class HostFile implements SourceFile {
   private position = 0;

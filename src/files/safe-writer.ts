@@ -162,8 +162,7 @@ export class SafeWriter implements Sink {
   private finishFile(entry: Entry, draft: Draft, descriptor: number): void {
     if (entry.mode & SET_ID_BITS) this.options.notes.warn(`${entry.path} is restored without its set-id bits.`);
     this.setMetadata(() => {
-      const time = new Date(entry.mtime * 1000);
-      if (!this.options.touch) fs.futimesSync(descriptor, time, time);
+      if (!this.options.touch) setTime(fs.futimesSync, descriptor, entry.mtime);
       fs.fchmodSync(descriptor, entry.mode & ~SET_ID_BITS);
     });
     if (draft.replaces) fs.fsyncSync(descriptor);

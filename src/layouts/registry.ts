@@ -5,11 +5,15 @@ import { plainLayout } from './plain/layout.js';
 import { setLayout } from './set/layout.js';
 
 /** In the order in which a disk is offered to them. */
-export const WRITABLE_LAYOUTS: readonly WritableLayout[] = [setLayout, plainLayout, msdosLayout];
+const WRITABLE_LAYOUTS: readonly WritableLayout[] = [setLayout, plainLayout, msdosLayout];
 export const LAYOUTS: readonly Layout[] = [...WRITABLE_LAYOUTS, diskLayout];
 
 export function layoutNamed(name: LayoutName): Layout {
   return LAYOUTS.find((layout) => layout.name === name)!;
+}
+
+export function writableLayoutNamed(name: LayoutName | undefined): WritableLayout | undefined {
+  return WRITABLE_LAYOUTS.find((layout) => layout.name === name);
 }
 
 /** What set a disk belongs to; nothing for an ordinary disk, or one that is no disk at all. */
@@ -19,4 +23,14 @@ export function identify(disk: RawDisk): DiskIdentity | undefined {
     if (identity) return identity;
   }
   return undefined;
+}
+
+/** The same from the start of an image alone, where that is enough. */
+export function glance(start: Buffer): DiskIdentity | undefined {
+  return LAYOUTS.map((layout) => layout.glance?.(start)).find(Boolean);
+}
+
+/** Places a disk too damaged to say what it is, given the others of a set. */
+export function adopt(disk: RawDisk, others: DiskIdentity[]): DiskIdentity | undefined {
+  return LAYOUTS.map((layout) => layout.adopt?.(disk, others)).find(Boolean);
 }

@@ -1,3 +1,4 @@
+import { totalsOf } from '../../common/entry.js';
 import { count, grouped, ranges } from '../../common/words.js';
 import { list, type ListEntry, type ListResult } from '../../engine/list.js';
 import { CODEPAGE_FLAG, defineCommand, SELECT_FLAGS, toggle } from '../command.js';
@@ -20,12 +21,12 @@ function describe({ sets, entries, deleted }: ListResult, dosNames: boolean): st
     ...(dosNames ? [entry.dosPath ?? '(not in DOS)'] : []),
     nameOf(entry),
   ]);
-  const files = entries.filter((entry) => entry.type !== 'folder');
+  const { files, bytes } = totalsOf(entries);
   return [
     ...table([['size', 'time', 'disks', ...(dosNames ? ['DOS name'] : []), 'name'], ...rows], [0]),
     // A chain is listed as it ends up, and there what was deleted is simply absent.
     ...(sets.length === 1 ? deleted.map((path) => `deleted: ${path}`) : []),
-    `${count(files.length, 'file')}, ${byteSize(files.reduce((sum, file) => sum + file.size, 0))}`,
+    `${count(files, 'file')}, ${byteSize(bytes)}`,
   ];
 }
 

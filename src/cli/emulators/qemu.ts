@@ -2,9 +2,9 @@
 import { resolve } from 'node:path';
 import { invalidOption } from '../../common/errors.js';
 import { readImage } from '../../drive/image-file.js';
+import { LARGEST_FLOPPY } from '../../fat/geometry.js';
 import type { DiskSet, Plan } from './plan.js';
 
-const LARGEST_FLOPPY = 2880 * 1024;
 const QCOW2_MAGIC = 'QFI\xfb';
 const MEMORY_MB = '16';
 const MONITOR_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '"': '\\"', '\\': '\\\\' };

@@ -3,7 +3,7 @@ import { cancel, intro, outro } from '@clack/prompts';
 import { ErrorCode, hasCode } from '../../common/errors.js';
 import { ExitCode } from '../command.js';
 import { printError, run } from '../run.js';
-import { printable, shellWord } from '../text.js';
+import { print, shellWord } from '../text.js';
 import { planBackup } from './backup.js';
 import type { Plan } from './plan.js';
 import { choose } from './prompts.js';
@@ -23,7 +23,7 @@ async function carryOut({ words, doing, nextStep }: Plan): Promise<number> {
     // On one line however long, so that it can be copied.
     `  ${['backrite', ...words].map(shellWord).join(' ')}`,
   ];
-  process.stdout.write(`${lines.map(printable).join('\n')}\n`);
+  print(process.stdout, lines);
   return exitCode;
 }
 

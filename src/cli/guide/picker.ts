@@ -2,7 +2,7 @@
 import { autocompleteMultiselect } from '@clack/prompts';
 import { ancestorsOf } from '../../common/paths.js';
 import type { ListEntry } from '../../engine/list.js';
-import { byteSize, printable } from '../text.js';
+import { byteSize, endOf, printable } from '../text.js';
 import { answerTo, lineWidth } from './prompts.js';
 
 const VISIBLE_ROWS = 10;
@@ -26,8 +26,7 @@ export async function pickMasks(entries: ListEntry[]): Promise<string[]> {
   const room = lineWidth() - ROW_EXTRAS;
   const searchable = entries.map((entry) => shownPath(entry).toLowerCase());
   const options = entries.map((entry, value) => {
-    const path = shownPath(entry);
-    const label = path.length > room ? `…${path.slice(1 - room)}` : path;
+    const label = endOf(shownPath(entry), room);
     return { value, label, hint: entry.type === 'folder' ? 'all in it' : byteSize(entry.size) };
   });
   const indexes = await answerTo<number[]>(

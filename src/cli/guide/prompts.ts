@@ -2,7 +2,7 @@
 import { homedir } from 'node:os';
 import * as clack from '@clack/prompts';
 import { BackriteError, ErrorCode } from '../../common/errors.js';
-import { printable } from '../text.js';
+import { printable, wrapped } from '../text.js';
 
 const CTRL_D = '\x04';
 /** What the frame takes of each line. */
@@ -21,8 +21,7 @@ export const lineWidth = (): number => Math.max(20, (process.stdout.columns || 8
 
 /** Breaks at spaces, so that the frame goes on down the left. */
 export function say(kind: 'info' | 'warn' | 'error', text: string): void {
-  const lines = printable(text).match(new RegExp(`\\S.{0,${lineWidth() - 1}}(?= |$)|\\S+`, 'g')) ?? [];
-  clack.log[kind](lines.join('\n'));
+  clack.log[kind](wrapped(printable(text), lineWidth()).join('\n'));
 }
 
 /** The first choice is the default. */

@@ -1,4 +1,5 @@
 // The questions before a restore.
+import { totalsOf } from '../../common/entry.js';
 import { ErrorCode, hasCode } from '../../common/errors.js';
 import { count } from '../../common/words.js';
 import type { SetInfo } from '../../engine/info.js';
@@ -25,7 +26,7 @@ async function askMask(listWords: string[]): Promise<string[]> {
     const words = including(await askText('Which mask?', '*.TXT'));
     try {
       const { entries } = await resultOf<ListResult>([...listWords, ...words]);
-      say('info', `It matches ${count(entries.filter(({ type }) => type !== 'folder').length, 'file')}.`);
+      say('info', `It matches ${count(totalsOf(entries).files, 'file')}.`);
       return words;
     } catch (error) {
       if (!hasCode(error, ErrorCode.NoFilesMatch)) throw error;

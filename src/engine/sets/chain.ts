@@ -1,5 +1,5 @@
 // The tree that a set, or a chain of them, stands for, and which set holds each entry.
-import { ancestorsOf } from '../../common/paths.js';
+import { ancestorsOf, byPath, comesBefore } from '../../common/paths.js';
 import type { Gap, ListedEntry, Listing } from '../../layouts/layout.js';
 import type { OpenSet } from './open.js';
 
@@ -17,12 +17,8 @@ interface ChainTree {
   deletionsLost: boolean;
 }
 
-/** The order of a set's entries: a folder's contents come straight after it. */
-const sortKey = (path: string): string => path.replaceAll('/', '\0');
-
 function liesIn({ after, before }: Gap, path: string): boolean {
-  const key = sortKey(path);
-  return (after === undefined || sortKey(after) < key) && (before === undefined || key < sortKey(before));
+  return (after === undefined || comesBefore(after, path)) && (before === undefined || comesBefore(path, before));
 }
 
 function withCatalog(set: OpenSet, listing: Listing, earlier: Map<string, TreeEntry>): TreeEntry[] {
@@ -42,7 +38,7 @@ function withoutCatalog(set: OpenSet, listing: Listing, earlier: Map<string, Tre
   const standing = [...earlier.values()]
     .filter((entry) => !isReplaced(entry.path))
     .map((entry) => (listing.gaps.some((gap) => liesIn(gap, entry.path)) ? { ...entry, holder: undefined } : entry));
-  return [...standing, ...stored.values()].sort((one, other) => (sortKey(one.path) < sortKey(other.path) ? -1 : 1));
+  return [...standing, ...stored.values()].sort(byPath);
 }
 
 export async function treeOf(sets: OpenSet[], dosPaths: boolean = false): Promise<ChainTree> {

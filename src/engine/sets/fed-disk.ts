@@ -1,6 +1,7 @@
 // Says whether the disk in a drive is the one that a reader asked for, and if not, what it is.
 import { createHash } from 'node:crypto';
 import { BackriteError, ErrorCode } from '../../common/errors.js';
+import type { Place } from '../../common/place.js';
 import { diskName } from '../../common/words.js';
 import type { Drive, Glimpse } from '../../drive/drive.js';
 import { notReady } from '../../drive/medium.js';
@@ -8,8 +9,8 @@ import { findInconsistency } from '../../fat/check.js';
 import { describeContainer } from '../../fat/containers.js';
 import { Volume } from '../../fat/volume.js';
 import type { DiskIdentity, LoadedDisk, RawDisk } from '../../layouts/layout.js';
-import { identify, LAYOUTS } from '../../layouts/registry.js';
-import { Doubt, type Place } from '../changer.js';
+import { adopt, glance, identify } from '../../layouts/registry.js';
+import { Doubt } from '../changer.js';
 import type { Feeding } from './open.js';
 import { headOf, isSameSet, setName } from './grouping.js';
 
@@ -45,7 +46,7 @@ export class DiskChecker {
   /** Throws why the disk will not do. */
   async check(glimpse: Glimpse, wanted: Wanted, isAccepted: boolean): Promise<FedDisk> {
     // Reading a whole floppy takes most of a minute, which a wrong one should not cost.
-    const glanced = LAYOUTS.map((layout) => layout.glance?.(glimpse.start.image)).find(Boolean);
+    const glanced = glance(glimpse.start.image);
     if (glanced) this.requireWanted(glanced, wanted);
     const { image, unreadable } = await this.drive.read(glimpse);
     const disk = { image, unreadable, volume: Volume.open(image, this.feeding.codepage) };
@@ -61,7 +62,7 @@ export class DiskChecker {
 
   private adopt(disk: RawDisk): DiskIdentity | undefined {
     if (this.seen.length === 0 || (disk.volume && !findInconsistency(disk.volume))) return undefined;
-    return LAYOUTS.map((layout) => layout.adopt?.(disk, this.seen)).find(Boolean);
+    return adopt(disk, this.seen);
   }
 
   private requireWanted(identity: DiskIdentity, wanted: Wanted): void {

@@ -3,13 +3,11 @@ import { BackriteError, ErrorCode, hasCode } from '../../common/errors.js';
 import { readImage } from '../../drive/image-file.js';
 import { statedGeometry } from '../../fat/boot-sector.js';
 import { describeContainer } from '../../fat/containers.js';
-import { standardGeometry } from '../../fat/geometry.js';
+import { standardGeometry, START_BYTES } from '../../fat/geometry.js';
 import { Volume } from '../../fat/volume.js';
 import type { DiskIdentity, RawDisk } from '../../layouts/layout.js';
-import { identify, LAYOUTS } from '../../layouts/registry.js';
+import { glance, identify } from '../../layouts/registry.js';
 
-/** Reaches the first data sectors of every floppy size. */
-const GLANCE_BYTES = 32 * 1024;
 /** A file larger than this is read only if its boot sector gives a reason to. */
 const LARGEST_UNMARKED_IMAGE = 8 * 1024 * 1024;
 const IMAGE_NAME = /\.(im[agd]|flp|vfd|dsk|td0|hfe|scp)(\.(gz|zip|xz|bz2))?$/i;
@@ -38,7 +36,7 @@ export function examineFile(location: string, codepage?: number): Candidate {
     const { image, unreadable } = readImage(location);
     return { image, unreadable, volume: Volume.open(image, codepage) };
   };
-  const { image: start, size } = readImage(location, GLANCE_BYTES);
+  const { image: start, size } = readImage(location, START_BYTES);
   const isImage = IMAGE_NAME.test(location) || standardGeometry(size / 1024) !== undefined;
   const notADisk = (what: string): Candidate => ({
     location,
@@ -47,7 +45,7 @@ export function examineFile(location: string, codepage?: number): Candidate {
     refusal: new BackriteError(ErrorCode.NotADisk, `${location} is ${what}`),
   });
   try {
-    const glanced = LAYOUTS.map((layout) => layout.glance?.(start)).find(Boolean);
+    const glanced = glance(start);
     if (glanced) return { location, load, identity: glanced };
     const container = describeContainer(start);
     if (container) return notADisk(container);

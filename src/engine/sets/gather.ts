@@ -4,7 +4,7 @@ import { BackriteError, ErrorCode, hostError } from '../../common/errors.js';
 import { candidateFiles } from '../../drive/image-folder.js';
 import { findInconsistency } from '../../fat/check.js';
 import { copiedFilesIn } from '../../files/loose-files.js';
-import { LAYOUTS } from '../../layouts/registry.js';
+import { adopt, LAYOUTS } from '../../layouts/registry.js';
 import type { Job } from '../job.js';
 import { Status } from '../status.js';
 import { type Candidate, examineFile, type FoundDisk, isFound } from './found-disk.js';
@@ -49,7 +49,7 @@ function adoptStrays(candidates: Candidate[]): void {
     const disk = stray.load();
     // A sound disk is what it seems to be, and a file that is no floppy's size is not a wrecked one.
     if (disk.volume ? !findInconsistency(disk.volume) : disk.image.length % 512 !== 0) continue;
-    const identity = LAYOUTS.map((layout) => layout.adopt?.(disk, others)).find(Boolean);
+    const identity = adopt(disk, others);
     const isTaken = others.some((other) => other.number === identity?.number && !other.parity);
     if (identity && !isTaken) Object.assign(stray, { identity, refusal: undefined });
   }

@@ -1,6 +1,7 @@
 // Which disks make one set, and whether sets make a chain.
 import type { Notes } from '../../common/entry.js';
 import { BackriteError, ErrorCode } from '../../common/errors.js';
+import { isSamePlace } from '../../common/place.js';
 import type { DiskIdentity } from '../../layouts/layout.js';
 import type { FoundDisk } from './found-disk.js';
 
@@ -29,8 +30,7 @@ export function isSameSet(one: DiskIdentity, other: DiskIdentity): boolean {
 
 /** Where an id is lost, two disks of one number can still differ too much to be two reads of one. */
 function areRivals({ identity: one }: FoundDisk, { identity: other }: FoundDisk): boolean {
-  const isSamePlace = one.number === other.number && one.parity === other.parity;
-  return isSamePlace && !(one.setId && other.setId) && !mayBeEqual(one.pieceLength, other.pieceLength);
+  return isSamePlace(one, other) && !(one.setId && other.setId) && !mayBeEqual(one.pieceLength, other.pieceLength);
 }
 
 export function groupBySet(disks: FoundDisk[]): FoundDisk[][] {

@@ -1,6 +1,7 @@
 // Opens the set or chain that a reading command is about.
 import { invalidOption } from '../../common/errors.js';
 import type { Notes } from '../../common/entry.js';
+import { isSamePlace, type Place } from '../../common/place.js';
 import type { Archive, DiskIdentity, Shelf } from '../../layouts/layout.js';
 import { layoutNamed } from '../../layouts/registry.js';
 import { checkDriveOptions } from '../drive-options.js';
@@ -17,7 +18,7 @@ export interface OpenSet {
   shelf: Shelf;
   archive: Archive;
   /** The image or drive that a disk is in, if it is there. */
-  locate(disk: { number: number; parity: boolean }): string | undefined;
+  locate(disk: Place): string | undefined;
   /** Throws if one of these disks, or any at all, is known to be missing. */
   require(disks?: ReadonlySet<number>): void;
 }
@@ -73,8 +74,8 @@ async function withDrive<T>(
   const shelf = new DriveShelf(await Changer.open(drive, wait, 'read', job), feeding, job);
   try {
     await shelf.start();
-    const locate: OpenSet['locate'] = ({ number, parity }) =>
-      shelf.identities.some((identity) => identity.number === number && identity.parity === parity) ? drive : undefined;
+    const locate: OpenSet['locate'] = (place) =>
+      shelf.identities.some((identity) => isSamePlace(identity, place)) ? drive : undefined;
     // No disk is known to be missing before it is asked for.
     const require = (): void => {};
     const archive = openArchive(shelf, options, job);
@@ -106,8 +107,7 @@ export async function withSets<T>(
         head: headOf(shelf.identities),
         shelf,
         archive: openArchive(shelf, options, job),
-        locate: ({ number, parity }) =>
-          set.disks.find(({ identity }) => identity.number === number && identity.parity === parity)?.location,
+        locate: (place) => set.disks.find(({ identity }) => isSamePlace(identity, place))?.location,
         require: (disks) => (rules.salvage ? undefined : requireDisks(set, disks)),
       };
     }),

@@ -1,15 +1,16 @@
 // Makes each disk in a drive an exact copy of an image.
 import { existsSync, realpathSync } from 'node:fs';
 import { BackriteError, ErrorCode, invalidOption } from '../../common/errors.js';
+import { byPlace } from '../../common/place.js';
 import { count, diskList, diskName } from '../../common/words.js';
 import type { WholeDisk } from '../../drive/drive.js';
-import { LARGEST_FLOPPY } from '../../drive/guard.js';
 import { notReady } from '../../drive/medium.js';
 import { fatEntryAt } from '../../drive/rewrite.js';
 import { sectorsIn } from '../../drive/sectors.js';
+import { LARGEST_FLOPPY } from '../../fat/geometry.js';
 import { BAD } from '../../fat/table.js';
 import { Volume } from '../../fat/volume.js';
-import { byPlace, type DiskSummary, summariseDisk } from '../disk-summary.js';
+import { type DiskSummary, summariseDisk } from '../disk-summary.js';
 import type { Job } from '../job.js';
 import { listOf } from '../options.js';
 import type { FoundDisk } from '../sets/found-disk.js';

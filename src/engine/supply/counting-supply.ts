@@ -1,8 +1,7 @@
 import type { Geometry } from '../../fat/geometry.js';
-import { Volume } from '../../fat/volume.js';
 import type { DiskPlan, TargetDisk } from '../../layouts/layout.js';
 import { type DiskSummary, summariseDisk } from '../disk-summary.js';
-import type { Supply } from './supply.js';
+import { formatFor, type Supply } from './supply.js';
 
 /** Stands in for a drive in a dry run: every disk is empty, and is thrown away once it is counted. */
 export class CountingSupply implements Supply {
@@ -18,7 +17,7 @@ export class CountingSupply implements Supply {
 
   take(plan: DiskPlan): Promise<TargetDisk> {
     this.plan = plan;
-    const volume = Volume.format(this.geometry, plan.branding, { labelled: plan.labelled, codepage: this.codepage });
+    const volume = formatFor(plan, this.geometry, this.codepage);
     return Promise.resolve({ volume, fresh: true });
   }
 

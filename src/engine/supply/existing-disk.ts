@@ -1,17 +1,16 @@
 // Decides whether a disk that is already there may be written to, and clears it, in memory, of what is to go.
 import { BackriteError, ErrorCode } from '../../common/errors.js';
 import { diskName } from '../../common/words.js';
-import { LARGEST_FLOPPY } from '../../drive/guard.js';
 import { bootSector, statedGeometry } from '../../fat/boot-sector.js';
 import { findInconsistency } from '../../fat/check.js';
 import { describeContainer } from '../../fat/containers.js';
-import { clusterOffset, FIRST_CLUSTER, type Geometry, standardGeometry } from '../../fat/geometry.js';
+import { clusterOffset, FIRST_CLUSTER, type Geometry, LARGEST_FLOPPY, standardGeometry } from '../../fat/geometry.js';
 import { BAD, FREE } from '../../fat/table.js';
 import { Volume } from '../../fat/volume.js';
 import type { DiskIdentity, DiskPlan, TargetDisk } from '../../layouts/layout.js';
-import { identify, WRITABLE_LAYOUTS } from '../../layouts/registry.js';
+import { identify, writableLayoutNamed } from '../../layouts/registry.js';
 import { setName } from '../sets/grouping.js';
-import type { Guard } from './supply.js';
+import { formatFor, type Guard } from './supply.js';
 
 /** DOS 1 wrote no parameters into the boot sector, and knew no larger disk. */
 const LARGEST_WITHOUT_PARAMETERS = 360;
@@ -99,7 +98,7 @@ function removeSet(subject: string, volume: Volume, held: DiskIdentity, { replac
     const advice = "Pass --replace to remove that set's files, or --erase to empty the disk.";
     throw new BackriteError(ErrorCode.SetExists, `${subject} already holds ${describeDisk(held)}. ${advice}`);
   }
-  const layout = WRITABLE_LAYOUTS.find(({ name }) => name === held.layout)!;
+  const layout = writableLayoutNamed(held.layout)!;
   for (const entry of layout.ownEntries(volume)) volume.remove(entry);
 }
 
@@ -134,7 +133,7 @@ export function examineDisk(subject: string, image: Buffer, clearing: Clearing):
 /** A disk for a layout to fill. Throws if the layout objects to it. */
 export function targetFor(subject: string, disk: ExistingDisk, plan: DiskPlan, codepage: number): TargetDisk {
   const volume = disk.needsFormat
-    ? Volume.format(standardGeometry(disk.geometry.kib)!, plan.branding, { labelled: plan.labelled, codepage })
+    ? formatFor(plan, standardGeometry(disk.geometry.kib)!, codepage)
     : Volume.open(Buffer.from(disk.cleared!.image), codepage)!;
   const objection = plan.objection?.(volume);
   if (objection === undefined) return { volume, fresh: disk.needsFormat };

@@ -2,6 +2,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { BackriteError, ErrorCode } from '../../common/errors.js';
+import type { Place } from '../../common/place.js';
 import { ImageFolder } from '../../drive/image-folder.js';
 import type { ImageNamer } from '../../drive/image-names.js';
 import type { Volume } from '../../fat/volume.js';
@@ -13,8 +14,6 @@ import { Status } from '../status.js';
 import { lacksADisk } from '../sets/order.js';
 import { requireReplaceable, setPathsIn } from './old-set.js';
 import type { Guard } from './supply.js';
-
-type Place = Parameters<ImageNamer>[0];
 
 export interface FolderSettings {
   to: string;

@@ -2,10 +2,11 @@
 import { statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { BackriteError, ErrorCode } from '../../common/errors.js';
+import { isSamePlace } from '../../common/place.js';
 import { candidateFiles, holdsFolders, workFolders } from '../../drive/image-folder.js';
 import type { ImageNamer } from '../../drive/image-names.js';
 import { findInconsistency } from '../../fat/check.js';
-import { WRITABLE_LAYOUTS } from '../../layouts/registry.js';
+import { writableLayoutNamed } from '../../layouts/registry.js';
 import type { Job } from '../job.js';
 import { type Candidate, type FoundDisk, isFound } from '../sets/found-disk.js';
 import { examineFolder } from '../sets/gather.js';
@@ -31,7 +32,7 @@ export async function setPathsOf(inputs: string[], job: Job): Promise<string[]> 
 function strangerOn(disk: FoundDisk): string | undefined {
   const { volume } = disk.load();
   if (!volume || findInconsistency(volume)) return undefined;
-  const layout = WRITABLE_LAYOUTS.find(({ name }) => name === disk.identity.layout)!;
+  const layout = writableLayoutNamed(disk.identity.layout)!;
   const own = new Set(layout.ownEntries(volume).map((entry) => entry.slots[0]));
   return volume.list().find((entry) => !own.has(entry.slots[0]))?.name;
 }
@@ -50,9 +51,9 @@ export function requireReplaceable(disks: FoundDisk[], namer: ImageNamer): void 
     const stranger = strangerOn(disk);
     if (stranger !== undefined) throw refusal(`${location} also holds ${stranger}, which is no part of a set`);
     if (patterns.includes(patternOf(basename(location)))) continue;
-    const isTwin = ({ identity: other }: FoundDisk): boolean =>
-      other.number === identity.number && other.parity === identity.parity;
-    if (disks.some((other) => other !== disk && (isTwin(other) || !isSameSet(other.identity, identity)))) {
+    const isRival = ({ identity: other }: FoundDisk): boolean =>
+      isSamePlace(other, identity) || !isSameSet(other, identity);
+    if (disks.some((other) => other !== disk && isRival(other))) {
       throw refusal(`The folder holds more than one set or copy, and ${location} is a disk of ${setName(identity)}`);
     }
   }

@@ -1,21 +1,21 @@
 // Answers each disk change with the next of the images given. None of them changes until the whole set is ready.
 import { dirname } from 'node:path';
 import { BackriteError, ErrorCode, invalidOption } from '../../common/errors.js';
+import { byPlace } from '../../common/place.js';
 import { count } from '../../common/words.js';
-import { LARGEST_FLOPPY } from '../../drive/guard.js';
 import { readImage } from '../../drive/image-file.js';
 import { ImageFolder, workFolders } from '../../drive/image-folder.js';
 import { findOriginal, type Original, StagedImages } from '../../drive/staged-images.js';
-import { type Geometry, STANDARD_GEOMETRIES } from '../../fat/geometry.js';
-import { Volume } from '../../fat/volume.js';
+import { type Geometry, LARGEST_FLOPPY, STANDARD_GEOMETRIES } from '../../fat/geometry.js';
+import type { Volume } from '../../fat/volume.js';
 import type { DiskIdentity, DiskPlan, TargetDisk } from '../../layouts/layout.js';
-import { byPlace, type DiskSummary, summariseDisk } from '../disk-summary.js';
+import { type DiskSummary, summariseDisk } from '../disk-summary.js';
 import type { Job } from '../job.js';
 import { isSameSet } from '../sets/grouping.js';
 import { Status } from '../status.js';
 import { type Clearing, examineDisk, type ExistingDisk, targetFor } from './existing-disk.js';
 import type { NewImages } from './new-images.js';
-import type { Supply } from './supply.js';
+import { formatFor, type Supply } from './supply.js';
 
 /** Room for whatever an imaging tool has appended to a disk. */
 const LARGEST_PADDED_IMAGE = 4 * LARGEST_FLOPPY;
@@ -107,8 +107,7 @@ export class OntoSupply implements Supply {
     }
     if (this.overflow) await this.job.changeDisk(plan, this.overflow.locate(plan));
     this.current = { plan };
-    const format = (geometry: Geometry): Volume =>
-      Volume.format(geometry, plan.branding, { labelled: plan.labelled, codepage: this.settings.codepage });
+    const format = (geometry: Geometry): Volume => formatFor(plan, geometry, this.settings.codepage);
     const suits = (geometry: Geometry): boolean => plan.objection?.(format(geometry)) === undefined;
     const forParity = plan.parity ? [this.newGeometry, ...STANDARD_GEOMETRIES].find(suits) : undefined;
     return { volume: format(forParity ?? this.newGeometry), fresh: true };

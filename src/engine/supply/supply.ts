@@ -18,6 +18,10 @@ export interface Supply extends DiskSupply {
   abandon(): Promise<void>;
 }
 
+export function formatFor({ branding, labelled }: DiskPlan, geometry: Geometry, codepage: number): Volume {
+  return Volume.format(geometry, branding, { labelled, codepage });
+}
+
 /** Answers each disk change with a newly formatted image. */
 export class FreshSupply implements Supply {
   readonly allFresh = true;
@@ -37,7 +41,7 @@ export class FreshSupply implements Supply {
   async take(plan: DiskPlan): Promise<TargetDisk> {
     await this.job.changeDisk(plan, this.images.locate(plan));
     this.plan = plan;
-    const volume = Volume.format(this.geometry, plan.branding, { labelled: plan.labelled, codepage: this.codepage });
+    const volume = formatFor(plan, this.geometry, this.codepage);
     return { volume, fresh: true };
   }
 

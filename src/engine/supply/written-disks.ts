@@ -1,16 +1,16 @@
 // Knows the disks that a job has written, even after a system that mounted one has left its own marks on it.
 import { BackriteError, ErrorCode } from '../../common/errors.js';
+import type { Place } from '../../common/place.js';
 import { diskName } from '../../common/words.js';
 import { Volume } from '../../fat/volume.js';
-import { WRITABLE_LAYOUTS } from '../../layouts/registry.js';
-import type { Place } from '../changer.js';
+import { writableLayoutNamed } from '../../layouts/registry.js';
 import { identityOf } from './existing-disk.js';
 
 /** The surest mark first: the set's id, and for a disk without one, the entries of its files. */
 function marksOf(image: Buffer): string[] {
   const volume = Volume.open(image);
   const identity = identityOf(image, volume);
-  const layout = WRITABLE_LAYOUTS.find(({ name }) => name === identity?.layout);
+  const layout = writableLayoutNamed(identity?.layout);
   const entries = volume ? (layout?.ownEntries(volume) ?? volume.list()) : [];
   const files = entries.map(({ shortName, size, stamp, cluster }) => [shortName, size, stamp, cluster].join());
   const byId = identity?.setId === undefined ? [] : [`${identity.setId} ${diskName(identity)}`];

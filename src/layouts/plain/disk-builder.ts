@@ -1,5 +1,6 @@
 // Puts chosen entries and their list onto one volume.
 import { crc32 } from 'node:zlib';
+import { byPath } from '../../common/paths.js';
 import { Attribute, attributesOf } from '../../fat/attributes.js';
 import { decodeOem } from '../../fat/codepage.js';
 import type { DirectoryEntry } from '../../fat/directory.js';
@@ -27,8 +28,7 @@ export function withFolders(cargo: Cargo[]): Cargo[] {
   for (const { parent } of byNode.keys()) {
     if (parent && !byNode.has(parent)) byNode.set(parent, { node: parent, names: parent.names, data: NO_DATA });
   }
-  const key = ({ node }: Cargo): string => node.entry.path.replaceAll('/', '\0');
-  return [...byNode.values()].sort((one, other) => (key(one) < key(other) ? -1 : 1));
+  return [...byNode.values()].sort((one, other) => byPath(one.node.entry, other.node.entry));
 }
 
 /** What the disk already holds is never replaced or added to: a newcomer of the same name takes another. */

@@ -1,4 +1,5 @@
 import { crc32 } from 'node:zlib';
+import { byPath } from '../../common/paths.js';
 import { decodeOem, DEFAULT_CODEPAGE } from '../../fat/codepage.js';
 import { isTooDeep } from '../../fat/dos-paths.js';
 import type { DiskIdentity, ReadOptions, Shelf } from '../layout.js';
@@ -75,6 +76,5 @@ export async function takeInventory(shelf: Shelf, options: ReadOptions): Promise
     }
   }
   for (const item of [...assemble(fragments, disks), ...unlisted.flat()]) add(item);
-  const key = (item: Item): string => item.entry.path.replaceAll('/', '\0');
-  return { items: [...items.values()].sort((one, other) => (key(one) < key(other) ? -1 : 1)), gaps };
+  return { items: [...items.values()].sort((one, other) => byPath(one.entry, other.entry)), gaps };
 }

@@ -1,5 +1,6 @@
 // Checks each disk against what it should be. That needs no key.
 import { MAX_DISKS } from '../../common/limits.js';
+import type { Place } from '../../common/place.js';
 import { span } from '../../common/words.js';
 import { OEM_NAME, OEM_NAME_AT } from '../../fat/boot-sector.js';
 import { findInconsistency } from '../../fat/check.js';
@@ -10,7 +11,7 @@ import type { DiskHealth, Health, LoadedDisk } from '../layout.js';
 import type { Header } from './disks/header.js';
 import { ownEntries, versionsOf } from './disks/identify.js';
 import { chunksOf, encodeIndex } from './disks/index-file.js';
-import { indexName, type Place } from './disks/names.js';
+import { indexName } from './disks/names.js';
 import { bodiesByTable, type DiskContent, liesAsWritten, readDisk } from './disks/reader.js';
 import type { SetReader } from './reader.js';
 import { rebuildDisk } from './rebuild.js';

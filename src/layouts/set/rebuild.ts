@@ -1,12 +1,13 @@
 // Makes disks anew from their headers and bodies.
 import { BackriteError, ErrorCode } from '../../common/errors.js';
+import type { Place } from '../../common/place.js';
 import { span } from '../../common/words.js';
 import { STANDARD_GEOMETRIES } from '../../fat/geometry.js';
 import { Volume } from '../../fat/volume.js';
 import { parityHeader } from './disks/cutter.js';
 import { type Header, portableHeader } from './disks/header.js';
 import { fileLengths, splitBody } from './disks/index-file.js';
-import { brandingOf, type Place } from './disks/names.js';
+import { brandingOf } from './disks/names.js';
 import { placeOn, roomForPiece } from './disks/placement.js';
 import { ParityEncoder } from './parity/encoder.js';
 import type { SetReader } from './reader.js';

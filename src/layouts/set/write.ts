@@ -1,5 +1,5 @@
 import { crc32 } from 'node:zlib';
-import { type Entry, type Notes, totalSize } from '../../common/entry.js';
+import { type Entry, type Notes, totalsOf } from '../../common/entry.js';
 import { count } from '../../common/words.js';
 import { attributesOf } from '../../fat/attributes.js';
 import { assignDosPaths, type DosPath } from '../../fat/dos-paths.js';
@@ -23,6 +23,7 @@ function fieldsOf(job: WriteJob, keyBlock: Buffer): SetFields {
   const { compression, parity, encryption, increment } = job.set;
   // How many files there are is nobody's business without the key.
   const counted = encryption ? [] : job.source.entries;
+  const { files, bytes } = totalsOf(counted);
   return {
     ...UNPLACED,
     setId: job.id.toString('hex'),
@@ -33,8 +34,8 @@ function fieldsOf(job: WriteJob, keyBlock: Buffer): SetFields {
     parityDisks: parity,
     chunkSize: parity > 0 ? PARITY_CHUNK : PLAIN_CHUNK,
     entryCount: counted.length,
-    fileCount: counted.filter((entry) => entry.type !== 'folder').length,
-    totalBytes: totalSize(counted),
+    fileCount: files,
+    totalBytes: bytes,
     created: job.created,
     stamp: job.stampOf(job.created),
     codepage: job.codepage,

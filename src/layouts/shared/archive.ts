@@ -1,5 +1,5 @@
 // Lists and extracts from an inventory. The plain, MS-DOS and ordinary-disk layouts differ only in how they take it.
-import { totalSize } from '../../common/entry.js';
+import { totalsOf } from '../../common/entry.js';
 import type { FileSink, Sink } from '../../common/sink.js';
 import type { Archive, Description, Listing, ReadOptions, Shelf } from '../layout.js';
 import { absent, type Contents, doubted, type Flaw, isFatal, survivingRuns } from './contents.js';
@@ -38,9 +38,7 @@ export class InventoryArchive implements Archive {
   async describe(): Promise<Description> {
     if (this.shelf.handFed && !this.taken) return this.description;
     const { entries, gaps } = await this.list();
-    const files = entries.filter((entry) => entry.type !== 'folder');
-    if (gaps.length > 0) return this.description;
-    return { ...this.description, totals: { files: files.length, bytes: totalSize(files) } };
+    return gaps.length > 0 ? this.description : { ...this.description, totals: totalsOf(entries) };
   }
 
   async list(): Promise<Listing> {

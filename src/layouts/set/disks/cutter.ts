@@ -1,5 +1,6 @@
 // Cuts the stream into pieces as it arrives, and fills one disk with each.
 import { MAX_DISKS, tooManyDisks } from '../../../common/limits.js';
+import type { Place } from '../../../common/place.js';
 import type { Volume } from '../../../fat/volume.js';
 import type { DiskSupply, TargetDisk } from '../../layout.js';
 import { ParityEncoder } from '../parity/encoder.js';
@@ -7,7 +8,7 @@ import type { Anchor } from '../stream/codec.js';
 import { ByteQueue } from './byte-queue.js';
 import { fingerprintOf, type Header, NO_ID, NOWHERE, PARITY_CHUNK, portableHeader, shortHash } from './header.js';
 import { joinBody, paddedLength } from './index-file.js';
-import { brandingOf, type Place, RESTORER_NAME } from './names.js';
+import { brandingOf, RESTORER_NAME } from './names.js';
 import { placeOn, roomForPiece, shardChunksFor } from './placement.js';
 
 /** The header of a parity disk follows from that of the last data disk. */

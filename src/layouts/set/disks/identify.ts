@@ -1,4 +1,5 @@
 // Works out which disk of which set an image is, from whatever is left of it.
+import { isSamePlace, type Place } from '../../../common/place.js';
 import { findInconsistency } from '../../../fat/check.js';
 import { type DirectoryEntry, isFolder } from '../../../fat/directory.js';
 import { SECTOR } from '../../../fat/geometry.js';
@@ -11,7 +12,6 @@ import {
   BANNER_START,
   indexName,
   pieceName,
-  type Place,
   placeOf,
   README_NAME,
   RESTORER_NAME,
@@ -61,7 +61,7 @@ export function versionsOf({ volume, looseFiles }: RawDisk, name: string): Buffe
 
 function headerInIndex(disk: RawDisk, place: Place): Header | undefined {
   const copies = versionsOf(disk, indexName(place)).flatMap((index) => [index, index.subarray(-HEADER_SIZE)]);
-  return copies.map(decodeHeader).find((header) => header?.number === place.number && header.parity === place.parity);
+  return copies.map(decodeHeader).find((header) => header && isSamePlace(header, place));
 }
 
 /** A header counts only in the sector that it names, which rules out those of images stored on the disk. */

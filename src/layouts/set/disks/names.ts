@@ -1,4 +1,5 @@
 // How a disk of a set is labelled, and what its files are called.
+import type { Place } from '../../../common/place.js';
 import { diskName, threeDigits } from '../../../common/words.js';
 import type { Branding } from '../../../fat/boot-sector.js';
 import { labelStem } from '../../../fat/dos-names.js';
@@ -11,11 +12,6 @@ export const README_NAME = 'README.TXT';
 export const SPARE_README_NAME = 'BRESTORE.TXT';
 
 const PARITY_SERIAL_STEP = 1000;
-
-export interface Place {
-  number: number;
-  parity: boolean;
-}
 
 export const pieceName = (place: Place): string =>
   `${place.parity ? 'PARITY' : 'BACKRITE'}.${threeDigits(place.number)}`;

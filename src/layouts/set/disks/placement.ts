@@ -1,4 +1,5 @@
 // Puts a piece and its index on a volume. `repair` rebuilds old disks with this, so its choices are part of the format.
+import { runsOf } from '../../../common/words.js';
 import { Attribute } from '../../../fat/attributes.js';
 import type { DirectoryEntry } from '../../../fat/directory.js';
 import { clusterOffset, type Geometry, roundUp, SECTOR } from '../../../fat/geometry.js';
@@ -43,12 +44,7 @@ function sectorsOf(volume: Volume, file: DirectoryEntry): number[] {
 }
 
 function extentsOf(sectors: number[]): Extent[] {
-  const extents: Extent[] = [];
-  for (const sector of sectors) {
-    const extent = extents.at(-1);
-    if (extent && extent[0] + extent[1] === sector) extent[1]++;
-    else extents.push([sector, 1]);
-  }
+  const extents = runsOf(sectors);
   return extents.length <= MAX_EXTENTS ? extents : [];
 }
 
@@ -64,8 +60,7 @@ export function placeOn(volume: Volume, header: Header, keyBlock: Buffer, files:
       : volume.freeBytes - paddedLength(lengths, clusterSize);
   const add = (shortName: string, data: Buffer): DirectoryEntry =>
     volume.addFile({ shortName, attributes: Attribute.Archive, stamp: header.stamp }, data);
-  const isReadmeTaken = volume.list().some((entry) => entry.shortName === README_NAME);
-  const names = [pieceName(header), RESTORER_NAME, isReadmeTaken ? SPARE_README_NAME : README_NAME];
+  const names = [pieceName(header), RESTORER_NAME, volume.find(README_NAME) ? SPARE_README_NAME : README_NAME];
 
   const index = add(indexName(header), Buffer.alloc(indexLength - clusterSize));
   const bodySectors = files.flatMap((file, at) => sectorsOf(volume, add(names[at], file)));

@@ -5,7 +5,7 @@ import type { LoadedDisk } from '../../layout.js';
 import { findFills } from '../../shared/contents.js';
 import { decodeHeader, type Header, HEADER_SIZE, shortHash } from './header.js';
 import { sightingOf, versionsOf } from './identify.js';
-import { checksumIn, chunksOf, fileLengths, joinBody, soundKeyBlock, splitBody } from './index-file.js';
+import { checksumIn, chunksOf, fileLengths, joinBody, paddedLength, soundKeyBlock, splitBody } from './index-file.js';
 import { indexName, pieceName, README_NAME, RESTORER_NAME, SPARE_README_NAME } from './names.js';
 
 /** Eight sectors from either of two reads. */
@@ -49,7 +49,7 @@ export function bodiesByTable(read: LoadedDisk, header: Header): Buffer[] {
 }
 
 function bodyByExtents({ image }: LoadedDisk, header: Header): Buffer[] {
-  const length = fileLengths(header).reduce((sum, bytes) => sum + Math.ceil(bytes / SECTOR), 0) * SECTOR;
+  const length = paddedLength(fileLengths(header));
   if (header.extents.length === 0 || image.length === 0) return [];
   const parts = header.extents.map(([first, count]) => image.subarray(first * SECTOR, (first + count) * SECTOR));
   return [joinBody(splitBody(Buffer.concat(parts, length), header))];

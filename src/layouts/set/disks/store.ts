@@ -1,11 +1,11 @@
 // The disks of a set by number, mended from parity where they need it.
+import type { Place } from '../../../common/place.js';
 import { diskName } from '../../../common/words.js';
 import type { DiskIdentity, LoadedDisk, ReadOptions, Shelf } from '../../layout.js';
 import { type Corrections, correctedShard, findCorrections } from '../parity/mender.js';
 import { decodeHeader, type Header, PARITY_CHUNK } from './header.js';
 import { identityFrom, sightingOf } from './identify.js';
 import { fileLengths, paddedLength } from './index-file.js';
-import type { Place } from './names.js';
 import { contentOf, type DiskContent, readDisk } from './reader.js';
 
 /** A member or an age chunk may begin on the disk before the one being read. */

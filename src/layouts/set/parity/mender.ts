@@ -1,7 +1,7 @@
 // Reads every disk of a set once, and works out what is wrong with the damaged ones.
+import type { Place } from '../../../common/place.js';
 import { span } from '../../../common/words.js';
 import { type Header, PARITY_CHUNK, portableHeader } from '../disks/header.js';
-import type { Place } from '../disks/names.js';
 import type { DiskContent } from '../disks/reader.js';
 import { ParityEncoder } from './encoder.js';
 import { type Check, solve } from './solver.js';
