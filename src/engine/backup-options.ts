@@ -97,12 +97,10 @@ function refuseUnhonoured(options: BackupOptions, layout: WritableLayout): void 
     ['encrypt', 'encryption', Boolean(options.encrypt) || listOf(options.recipients).length > 0],
     ['since', '--since', options.since !== undefined],
     ['restorer', '--restorer', options.restorer === true],
-    ['onto', '--onto', listOf(options.onto).length > 0],
-    ['drive', '--drive', options.drive !== undefined],
     ['name', '--name', options.name !== undefined],
   ];
   for (const [feature, flag, isAsked] of asked) {
-    const reason = isAsked && layout.refuses[feature]?.replace(/\.$/, '');
+    const reason = isAsked && layout.refuses[feature];
     if (reason) throw invalidOption(`--layout ${layout.name} cannot be used with ${flag}: ${reason}.`);
   }
 }

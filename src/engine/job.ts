@@ -66,8 +66,8 @@ export class Job implements Notes {
     this.throwIfStopped();
   };
 
-  report(status: Status, name: string = '', more?: Partial<StatusEvent>): void {
-    void this.send(status, name, more);
+  report(status: Status, name: string = ''): void {
+    void this.send(status, name);
     this.throwIfStopped();
   }
 

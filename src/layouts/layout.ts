@@ -32,7 +32,7 @@ export interface WritableLayout extends Layout {
   write(job: WriteJob): Promise<Written>;
 }
 
-export type Feature = 'compress' | 'level' | 'parity' | 'encrypt' | 'since' | 'restorer' | 'onto' | 'drive' | 'name';
+export type Feature = 'compress' | 'level' | 'parity' | 'encrypt' | 'since' | 'restorer' | 'name';
 
 // Writing
 

@@ -4,8 +4,16 @@ import { availableParallelism } from 'node:os';
 import { chunksOf } from '../disks/index-file.js';
 import { type Anchor, type Codec, type Frame, isHole, readUpTo, type Stream, type TarRun } from './codec.js';
 import { isIncompressible } from './incompressible.js';
-import { decodeLabel, encodeLabel, findLabel, Kind, type Label, LABEL_SIZE, setLabelOffset } from './label.js';
-import { TRAILER_SIZE } from './label.js';
+import {
+  decodeLabel,
+  encodeLabel,
+  findLabel,
+  Kind,
+  type Label,
+  LABEL_SIZE,
+  setLabelOffset,
+  TRAILER_SIZE,
+} from './label.js';
 import { END_OF_TAR } from './tar.js';
 
 const MEMBER_SIZE = 256 * 1024;
