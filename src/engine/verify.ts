@@ -72,6 +72,10 @@ async function examineFileSystems(shelf: Shelf): Promise<Health> {
   return { disks: disks.sort(byPlace), repairable: false };
 }
 
+export function healthOf({ archive, shelf }: OpenSet): Promise<Health> {
+  return archive.examine?.() ?? examineFileSystems(shelf);
+}
+
 async function lostWithoutParity({ shelf }: OpenSet, options: VerifyOptions, job: Job): Promise<string[]> {
   const identities = shelf.identities.filter((identity) => !identity.parity);
   const lost: string[] = [];
@@ -101,7 +105,7 @@ async function verifySet(set: OpenSet, options: VerifyOptions, job: Job): Promis
   if (canOpen) await extractWhole(set, withProgress(new Checker(job), job, Status.Searching), job, true);
   const lost = job.problems.slice(known);
 
-  const health = await (set.archive.examine?.() ?? examineFileSystems(set.shelf));
+  const health = await healthOf(set);
   const disks = health.disks.map((disk) => reportOn(set, disk));
   const isParityAtWork =
     disks.some((disk) => !disk.parity && disk.state !== 'sound') && disks.some((disk) => disk.parity);

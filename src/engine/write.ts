@@ -1,10 +1,11 @@
 import { BackriteError, ErrorCode, invalidOption } from '../common/errors.js';
 import type { DiskSummary } from './disk-summary.js';
 import { checkDriveOptions, type DriveOptions } from './drive-options.js';
-import { type Outcome, runJob } from './job.js';
+import { Job, type Outcome, runJob } from './job.js';
 import { listOf } from './options.js';
+import { LENIENT, withSets } from './sets/open.js';
 import type { JobOptions } from './status.js';
-import { verify } from './verify.js';
+import { healthOf } from './verify.js';
 
 export interface WriteOptions extends JobOptions, DriveOptions {
   /** Image files, or folders of them. */
@@ -20,12 +21,17 @@ export interface WriteResult extends Outcome {
 }
 
 /** Only checksums count: an ordinary disk may be odd by design. */
-async function refuseDamaged({ images, signal, codepage }: WriteOptions): Promise<void> {
-  const { sets } = await verify({ images, signal, codepage });
-  const disks = sets.flatMap((set) => (set.checked === 'structure' ? [] : set.disks));
-  const damaged = disks.find((disk) => disk.state === 'damaged');
-  if (!damaged) return;
-  throw new BackriteError(ErrorCode.Damaged, `${damaged.path} is damaged. Run \`backrite verify\` on the set.`);
+function refuseDamaged({ images, signal, codepage }: WriteOptions): Promise<void> {
+  // A job of its own, so that the caller hears each status and warning once, from the copy.
+  return withSets({ images, codepage }, { ...LENIENT, wrecks: true }, new Job({ signal }), async (sets) => {
+    for (const set of sets) {
+      if (!(await set.archive.describe()).checksummed) continue;
+      const damaged = (await healthOf(set)).disks.find(({ missing, faults }) => !missing && faults.length > 0);
+      if (!damaged) continue;
+      const message = `${set.locate(damaged)} is damaged. Run \`backrite verify\` on the set.`;
+      throw new BackriteError(ErrorCode.Damaged, message);
+    }
+  });
 }
 
 /** Copies the images of a set onto disks, one after another in one drive. */

@@ -35,13 +35,14 @@ function areRivals({ identity: one }: FoundDisk, { identity: other }: FoundDisk)
 
 export function groupBySet(disks: FoundDisk[]): FoundDisk[][] {
   const sets: FoundDisk[][] = [];
+  const foldersWithId = new Set(disks.filter((disk) => disk.identity.setId !== undefined).map((disk) => disk.folder));
   for (const disk of disks) {
     const fits = sets.filter(
       (set) => isSameSet(headOfDisks(set), disk.identity) && !set.some((other) => areRivals(disk, other)),
     );
     // A disk that has lost its set's id most likely belongs with those beside it.
-    const hasNeighbour = disks.some((other) => other.folder === disk.folder && other.identity.setId !== undefined);
-    const isAnonymous = disk.identity.setId === undefined && disk.folder !== undefined && hasNeighbour;
+    const isAnonymous =
+      disk.identity.setId === undefined && disk.folder !== undefined && foldersWithId.has(disk.folder);
     const set = fits.findLast((candidate) => !isAnonymous || candidate.at(-1)!.folder === disk.folder);
     if (set) set.push(disk);
     else sets.push([disk]);
