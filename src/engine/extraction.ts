@@ -3,7 +3,7 @@ import { type Entry, totalsOf } from '../common/entry.js';
 import { BackriteError, ErrorCode } from '../common/errors.js';
 import type { Sink } from '../common/sink.js';
 import type { Selection } from '../files/selection.js';
-import { describeGap, isAbsence } from '../layouts/gaps.js';
+import { describeGap } from '../layouts/gaps.js';
 import { checkedAgainst } from '../layouts/set/stream/content-hash.js';
 import type { Job } from './job.js';
 import { type TreeEntry, treeOf } from './sets/chain.js';
@@ -53,8 +53,8 @@ export async function extractTree(sets: OpenSet[], selection: Selection, sink: S
   job.report(Status.Searching);
   const tree = await treeOf(sets);
   const chosen = selection.choose(tree.entries);
-  const gaps = tree.gaps.filter(({ after, before, reason }) =>
-    selection.mayLieBetween(after, before, isAbsence(reason)),
+  const gaps = tree.gaps.filter(({ after, before, isAbsence = false }) =>
+    selection.mayLieBetween(after, before, isAbsence),
   );
   const parts = sets.map((set) => ({
     set,

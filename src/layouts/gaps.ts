@@ -9,6 +9,3 @@ export function describeGap({ reason, after, before }: Gap): string {
 
 export const areMissing = (disks: number[]): string =>
   `${diskList(disks)} ${disks.length === 1 ? 'is' : 'are'} missing`;
-
-/** Whether a reason says that disks were not given, as against damaged. */
-export const isAbsence = (reason: string): boolean => / (is|are) missing$/.test(reason);

@@ -191,6 +191,8 @@ export interface ListedEntry extends Entry {
 /** A stretch of a backup whose entries cannot be listed. */
 export interface Gap {
   reason: string;
+  /** Its disks were not given, as against damaged. */
+  isAbsence?: boolean;
   /** The paths on either side, where entries are in path order. */
   after?: string;
   before?: string;

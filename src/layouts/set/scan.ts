@@ -25,7 +25,7 @@ export async function scan(reader: SetReader, scanner: Scanner, stretches = [WHO
       if (step.kind === 'loss') {
         isAfterLoss = true;
         scanner.miss(step.hole);
-        unpacker.skip(step.hole.reason);
+        unpacker.skip(step.hole);
         continue;
       }
       const place = step.kind === 'tail' ? step : step.member;

@@ -56,8 +56,9 @@ export async function takeRollCall(
   const highest = disks.at(-1)!;
   const missing = span(1, highest.number).filter((number) => !best.has(number));
   const gaps: Gap[] = [];
-  if (missing.length > 0) gaps.push({ reason: areMissing(missing) });
-  if (highest.last === false) gaps.push({ reason: `the disks after disk ${highest.number} are missing` });
+  if (missing.length > 0) gaps.push({ reason: areMissing(missing), isAbsence: true });
+  if (highest.last === false)
+    gaps.push({ reason: `the disks after disk ${highest.number} are missing`, isAbsence: true });
   return { disks, gaps };
 }
 

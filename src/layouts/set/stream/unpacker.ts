@@ -3,10 +3,11 @@ import type { Entry } from '../../../common/entry.js';
 import type { FileSink } from '../../../common/sink.js';
 import { roundUp } from '../../../fat/geometry.js';
 import type { Gap } from '../../layout.js';
-import type { Anchor } from './codec.js';
+import type { Anchor, Hole } from './codec.js';
 import { BLOCK, isVoid, type ParsedHeader, readHeader } from './tar.js';
 
 const VOID_REASON = 'it shrank or failed while it was being backed up';
+const MALFORMED: Hole = { reason: 'the tar is malformed' };
 
 export interface Member extends Anchor {
   length: number;
@@ -35,14 +36,14 @@ export class Unpacker {
   private nextHeader: number | undefined = 0;
   private file?: OpenFile;
   private lastPath?: string;
-  private reason = 'the tar is malformed';
+  private lastHole = MALFORMED;
 
   constructor(private readonly visitor: Visitor) {}
 
   /** Says why members are missing at this point. */
-  skip(reason: string): void {
-    this.reason = reason;
-    if (this.file) this.file.reason ??= reason;
+  skip(hole: Hole): void {
+    this.lastHole = hole;
+    if (this.file) this.file.reason ??= hole.reason;
   }
 
   /** Returns false at tar's end. */
@@ -56,7 +57,7 @@ export class Unpacker {
       if (header === 'end') return false;
       if (header) this.open(header.entry, this.nextHeader + header.length, header);
       else {
-        this.skip('the tar is malformed');
+        this.skip(MALFORMED);
         this.loseTrack();
       }
     }
@@ -71,14 +72,15 @@ export class Unpacker {
   private loseTrack(): void {
     this.closeFile();
     this.nextHeader = undefined;
-    this.gaps.push({ reason: this.reason, after: this.lastPath });
+    const { reason, missingDisk } = this.lastHole;
+    this.gaps.push({ reason, isAbsence: missingDisk !== undefined, after: this.lastPath });
   }
 
   private findTrack(tarOffset: number, firstEntry: number | undefined): void {
     const headless = this.visitor.fileAt?.(tarOffset);
     if (headless) {
       this.open(headless.entry, headless.dataOffset);
-      this.skip(this.reason);
+      this.skip(this.lastHole);
     } else if (firstEntry !== undefined) this.nextHeader = tarOffset + firstEntry;
   }
 
@@ -109,6 +111,6 @@ export class Unpacker {
     const { file } = this;
     this.file = undefined;
     if (file?.received === file?.size && file?.reason === undefined) file?.sink?.finish();
-    else file?.sink?.fail(file.reason ?? this.reason);
+    else file?.sink?.fail(file.reason ?? this.lastHole.reason);
   }
 }
