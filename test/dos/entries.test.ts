@@ -1,8 +1,8 @@
 import { beforeEach, expect, test } from 'vitest';
 import { needs } from '../support/tools.js';
-import { prose, scratch, writeTree } from '../support/trees.js';
+import { hashesOf, prose, scratch, writeTree } from '../support/trees.js';
 import { handmadeSet } from './handmade-set.js';
-import { contentsOf, inDos, outcome, restored, restoreSet } from './restorer.js';
+import { inDos, outcome, restored, restoreSet } from './restorer.js';
 
 beforeEach((context) => needs(context, 'dosbox'));
 
@@ -44,7 +44,7 @@ test('writes nothing outside the destination, nor to a device', () => {
   const set = handmadeSet([...[...unsafe, ...devices].map((path) => ({ path, data: 'LEAK' })), GOOD]);
   const [{ errorlevel, output }] = inDos({ C: hardDisk, D: set }, ['R:\\BRESTORE D: /TO:C:\\0 /Y']);
   expect(errorlevel).toBe(3);
-  expect(contentsOf(hardDisk)).toEqual(restored([{ ...GOOD, path: '0\\GOOD.TXT' }]));
+  expect(hashesOf(hardDisk)).toEqual(restored([{ ...GOOD, path: '0\\GOOD.TXT' }]));
   for (const path of unsafe) expect(output).toContain(`not a safe DOS path: ${path}\n`);
   for (const path of devices) expect(output).toContain(`the name of a device: ${path}\n`);
 });

@@ -2,21 +2,19 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect } from 'vitest';
 import { dosbox, type DosCommand } from '../support/dosbox.js';
-import { scratch, snapshot, writeTree } from '../support/trees.js';
+import { hashesOf, scratch, writeTree } from '../support/trees.js';
 import type { HandmadeEntry } from './handmade-set.js';
 
 export const RESTORER_FOLDER = fileURLToPath(new URL('../../bin/dos', import.meta.url));
 export const RESTORER = join(RESTORER_FOLDER, 'BRESTORE.COM');
 
-export const contentsOf = (folder: string) => snapshot(folder, { metadata: false });
-
-/** What `contentsOf` gives once these entries have been restored. */
+/** What `hashesOf` gives once these entries have been restored. */
 export function restored(entries: HandmadeEntry[]) {
   const files = entries.map(({ path, data }) => [
     path.replaceAll('\\', '/') + (data === undefined ? '/' : ''),
     data ?? '',
   ]);
-  return contentsOf(writeTree(scratch(), Object.fromEntries(files)));
+  return hashesOf(writeTree(scratch(), Object.fromEntries(files)));
 }
 
 /** The result of a run that ends so, leaves exactly these entries, and says `message`. */
@@ -29,7 +27,7 @@ export function outcome(errorlevel: number, entries: HandmadeEntry[], message: s
 export function inDos(drives: Record<string, string>, commands: DosCommand[]) {
   const hardDisk = drives.C ?? scratch();
   const results = dosbox({ ...drives, C: hardDisk, R: RESTORER_FOLDER }, commands);
-  return results.map((result, at) => ({ ...result, files: contentsOf(join(hardDisk, `${at}`)) }));
+  return results.map((result, at) => ({ ...result, files: hashesOf(join(hardDisk, `${at}`)) }));
 }
 
 /** Restores the set in a folder. */

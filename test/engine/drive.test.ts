@@ -6,14 +6,13 @@ import { backup, ErrorCode, list, verify, write } from '../../src/index.js';
 import { bytesOf, contentsOf, emptyDrive, feeding, floppies, floppy } from '../support/floppies.js';
 import { expectHonest, makeSet, manyFiles, restoreTo } from '../support/sets.js';
 import { needs } from '../support/tools.js';
-import { noise, scratch, snapshot, writeTree } from '../support/trees.js';
+import { hashesOf, noise, scratch, snapshot, writeTree } from '../support/trees.js';
 
 beforeEach((context) => needs(context, 'mtools', 'fsck.fat'));
 afterEach(() => void vi.restoreAllMocks());
 
 const THREE_DISKS = manyFiles(12, 90_000);
 const DATA_AREA = 12 * 512;
-const plainly = (root: string) => snapshot(root, { metadata: false });
 
 /** Puts `fault` between a job and one disk. It is given the real call, and its offset and length. */
 function inject(method: 'read' | 'write' | 'flush', image: string, fault) {
@@ -39,7 +38,7 @@ describe('a backup through one drive', () => {
     const disks = blanks.slice(0, written.disks.length);
     expect(disks.map(contentsOf)[0]).toHaveProperty(['MINE.TXT']);
     const { to, problems } = await restoreTo([], feeding(disks).options);
-    expect({ problems, files: plainly(to) }).toEqual({ problems: [], files: plainly(from) });
+    expect({ problems, files: hashesOf(to) }).toEqual({ problems: [], files: hashesOf(from) });
     expect((await verify(feeding(disks).options)).sound).toBe(true);
   });
 

@@ -8,16 +8,15 @@ import { dosbox } from '../support/dosbox.js';
 import { bytesOf, contentsOf, floppies, floppy } from '../support/floppies.js';
 import { editImage, manyFiles, restoreTo } from '../support/sets.js';
 import { mustRun, needs } from '../support/tools.js';
-import { imagesIn, noise, scratch, snapshot, writeTree } from '../support/trees.js';
+import { hashesOf, imagesIn, noise, scratch, writeTree } from '../support/trees.js';
 
 beforeEach((context) => needs(context, 'mtools', 'fsck.fat'));
 
 const source = (bytes = 700_000) => writeTree(scratch(), { 'A.DAT': noise(bytes), 'SUB/B.TXT': 'bee' });
-const plainly = (root: string) => snapshot(root, { metadata: false });
 
 async function expectRestores(images: string[], from: string) {
   const { to, problems } = await restoreTo(images);
-  expect({ problems, files: plainly(to) }).toEqual({ problems: [], files: plainly(from) });
+  expect({ problems, files: hashesOf(to) }).toEqual({ problems: [], files: hashesOf(from) });
 }
 
 /** Every other file is deleted, and some free clusters are marked bad. */
@@ -57,7 +56,7 @@ test('BRESTORE restores a set from disks that hold other files', async (context)
   await backup({ from, onto });
   expect(mustRun('mtype', ['-i', onto[0], '::README.TXT']).stdout).toBe('mine');
   expect(dosbox({ A: onto[0], B: onto[1], C }, ['A:\\BRESTORE A: B: /TO:C:\\ /Y'])).toMatchObject([{ errorlevel: 0 }]);
-  expect(plainly(C)).toEqual(plainly(from));
+  expect(hashesOf(C)).toEqual(hashesOf(from));
 });
 
 test('parity brings back a lost existing disk', async () => {

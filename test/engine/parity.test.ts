@@ -4,17 +4,16 @@ import { expect, test } from 'vitest';
 import { ErrorCode, repair, verify } from '../../src/index.js';
 import { anatomy, copySet, destroyIndex, expectHonest, expectWhole } from '../support/sets.js';
 import { makeSet, manyFiles, restoreTo, spoil } from '../support/sets.js';
-import { dice, imagesIn, noise, scratch, snapshot } from '../support/trees.js';
+import { dice, hashesOf, imagesIn, noise, scratch } from '../support/trees.js';
 
-const bytesOf = (folder: string) => snapshot(folder, { metadata: false });
 const tenDisks = () =>
   makeSet({ a: noise(7_000_000, 1), b: noise(7_000_000, 2) }, { size: 1440, parity: 1, restorer: true });
 
 async function expectRepairedAs(pristine: object, folder: string) {
-  const [before, to] = [bytesOf(folder), join(scratch(), 'repaired')];
+  const [before, to] = [hashesOf(folder), join(scratch(), 'repaired')];
   await repair({ images: folder, to });
-  expect(bytesOf(to)).toEqual(pristine);
-  expect(bytesOf(folder)).toEqual(before);
+  expect(hashesOf(to)).toEqual(pristine);
+  expect(hashesOf(folder)).toEqual(before);
 }
 
 test('any two disks of a set with two parity disks can be lost', async () => {
@@ -28,13 +27,13 @@ test('any two disks of a set with two parity disks can be lost', async () => {
     expect(warnings.filter((warning) => /^Parity rebuilt/.test(warning))).toHaveLength(
       lost.filter((name) => name < 'e').length,
     );
-    await expectRepairedAs(bytesOf(set.folder), folder);
+    await expectRepairedAs(hashesOf(set.folder), folder);
   }
 });
 
 test.for([180, 320, 360, 720, 1200, 1680, 2880])('a lost %dK disk is repaired byte for byte', async (size) => {
   const set = await makeSet({ a: noise(size * 1300) }, { size, parity: 1, restorer: true });
-  const pristine = bytesOf(set.folder);
+  const pristine = hashesOf(set.folder);
   for (const image of [set.images[0], set.images[1], set.parity[0]]) {
     const folder = copySet(set.folder);
     fs.rmSync(image.replace(set.folder, folder));
@@ -46,7 +45,7 @@ test('ten disks survive five bad sectors each and a bad track, in 100 trials', {
   const set = await tenDisks();
   expect(set.images).toHaveLength(10);
   const pristine = imagesIn(set.folder).map((path) => [path, fs.readFileSync(path)] as const);
-  const wanted = bytesOf(set.source);
+  const wanted = hashesOf(set.source);
   for (let trial = 0; trial < 100; trial++) {
     const roll = dice(trial);
     // Every other trial aims at the system area and the index, which chance would seldom hit.
@@ -62,14 +61,14 @@ test('ten disks survive five bad sectors each and a bad track, in 100 trials', {
       fs.writeFileSync(path, image);
     });
     const { problems, to } = await restoreTo(set.folder);
-    expect({ trial, problems, files: bytesOf(to) }).toEqual({ trial, problems: [], files: wanted });
+    expect({ trial, problems, files: hashesOf(to) }).toEqual({ trial, problems: [], files: wanted });
     fs.rmSync(to, { recursive: true, force: true });
   }
 });
 
 test('the same sectors bad on every disk, with every index but one destroyed, are repaired', async () => {
   const set = await tenDisks();
-  const pristine = bytesOf(set.folder);
+  const pristine = hashesOf(set.folder);
   for (const image of imagesIn(set.folder)) {
     if (image !== set.images[4]) destroyIndex(image);
     for (const sector of [100, 101, 700, 1500, 2222]) spoil(image, sector);

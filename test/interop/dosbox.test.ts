@@ -1,10 +1,9 @@
 // BRESTORE as a user meets it: on disk 1 of images that `backup` wrote.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { beforeEach, expect, test } from 'vitest';
-import { contentsOf } from '../dos/restorer.js';
 import { dosbox } from '../support/dosbox.js';
 import { needs } from '../support/tools.js';
-import { noise, prose, scratch } from '../support/trees.js';
+import { hashesOf, noise, prose, scratch } from '../support/trees.js';
 import { backUp } from './dos-sets.js';
 
 beforeEach((context) => needs(context, 'dosbox'));
@@ -34,7 +33,7 @@ function restore(images: string[], switches = '/Y', keys = '') {
   const hardDisk = scratch();
   const command = `A:\\BRESTORE ${sources}: /TO:C:\\ ${switches}`;
   const [result] = dosbox({ ...drives, C: hardDisk }, [{ command, keys }]);
-  return { ...result, files: contentsOf(hardDisk) };
+  return { ...result, files: hashesOf(hardDisk) };
 }
 
 test.for([

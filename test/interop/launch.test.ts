@@ -1,11 +1,10 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { contentsOf } from '../dos/restorer.js';
 import { HEADLESS, runDosboxConfig } from '../support/dosbox.js';
 import { QEMU, startQemu } from '../support/qemu.js';
 import { backrite, mustRun, needs } from '../support/tools.js';
-import { noise, scratch, snapshot } from '../support/trees.js';
+import { hashesOf, noise, scratch, snapshot } from '../support/trees.js';
 import { backUp } from './dos-sets.js';
 
 const PLAIN = "it's a set, (new)";
@@ -55,7 +54,7 @@ describe('launch dosbox', () => {
     );
     expect(JSON.parse(stdout)).toMatchObject({ ok: true, emulator: 'dosbox', images });
     expect(stderr).toContain('Press a key in DOSBox');
-    expect(contentsOf(to)).toEqual(expected);
+    expect(hashesOf(to)).toEqual(expected);
     expect(snapshot(folder)).toEqual(before);
     expect(readdirSync(temporary)).toEqual([]);
   });
@@ -77,7 +76,7 @@ describe('launch dosbox', () => {
     expect(stdout.includes(`imgmount A "${folder}/disk001.img"`)).toBe(!keepsFiles);
     expect(stderr.includes(`needs the folder ${TMPDIR}`)).toBe(keepsFiles);
     runDosboxConfig(`${stdout.replace('\npause\n', '\n')}exit\n`);
-    expect(contentsOf(to)).toEqual(expected);
+    expect(hashesOf(to)).toEqual(expected);
   });
 
   test('only mounts disks that BRESTORE has no part in', () => {

@@ -2,10 +2,10 @@ import { chmodSync, copyFileSync, readFileSync, utimesSync, writeFileSync } from
 import { join } from 'node:path';
 import { beforeEach, describe, expect, test } from 'vitest';
 import { handmadeSet } from '../dos/handmade-set.js';
-import { contentsOf, RESTORER } from '../dos/restorer.js';
+import { RESTORER } from '../dos/restorer.js';
 import { QEMU, startQemu } from '../support/qemu.js';
 import { backrite, mustRun, needs } from '../support/tools.js';
-import { noise, prose, scratch, writeTree } from '../support/trees.js';
+import { hashesOf, noise, prose, scratch, writeTree } from '../support/trees.js';
 import { backUp } from './dos-sets.js';
 
 const floppy = (image: string) => [
@@ -52,7 +52,7 @@ describe('with a real DOS', () => {
     const copyOut = () => {
       const folder = scratch();
       mustRun('mcopy', [...drive, '-s', '::OUT', folder]);
-      return contentsOf(join(folder, 'OUT'));
+      return hashesOf(join(folder, 'OUT'));
     };
     return { path, drive, copyOut };
   }

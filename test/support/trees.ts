@@ -63,6 +63,8 @@ export function snapshot(root: string, { metadata = true } = {}) {
   return found;
 }
 
+export const hashesOf = (root: string) => snapshot(root, { metadata: false });
+
 /** The images in a folder, in name order. */
 export function imagesIn(folder: string, prefix = '') {
   const names = fs.readdirSync(folder).filter((name) => name.startsWith(prefix) && /\.img$/i.test(name));
