@@ -20,19 +20,21 @@ function compile(source, filename, cache) {
   return new Script(wrapped, { filename, cachedData: soundCode(source, cache) });
 }
 
-/** Gives the file's exports. `source` and `cache` are Buffers. */
-function load({ source, filename, cache, require }) {
+function exportsOf(script, filename, require) {
   const loaded = { exports: {} };
-  compile(source, filename, cache).runInThisContext()(loaded.exports, require, loaded, filename);
+  script.runInThisContext()(loaded.exports, require, loaded, filename);
   return loaded.exports;
 }
 
-function makeCache(source) {
-  const { setFlagsFromString } = require('node:v8');
-  // V8 would compile each function only at its first call. It refuses a cache that was saved under other flags.
-  setFlagsFromString('--no-lazy');
-  const script = compile(source, 'cli.cjs');
-  setFlagsFromString('--lazy');
+/** Gives the file's exports. `source` and `cache` are Buffers. */
+function load({ source, filename, cache, require }) {
+  return exportsOf(compile(source, filename, cache), filename, require);
+}
+
+/** The cache holds only the functions that `rehearse` gets to call. With all of them it would take longer to load. */
+async function makeCache({ source, filename, require }, rehearse) {
+  const script = compile(source, filename);
+  await rehearse(exportsOf(script, filename, require));
   const code = script.createCachedData();
   const crc = Buffer.alloc(CRC_SIZE);
   crc.writeUInt32LE(checksum(source, code));

@@ -1,8 +1,7 @@
 // Bundles with esbuild. Each function gives the source files that went in, for their licences.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { build } from 'esbuild';
-import { CACHE_NAME, makeCache } from '../../bin/load.js';
 import { readJson, ROOT } from './project.js';
 
 const FOR_NODE = {
@@ -17,7 +16,7 @@ const FOR_NODE = {
 /** CommonJS packages that the command line loads from node_modules. fatfs cannot run in a strict file. */
 export const UNBUNDLED = ['fatfs/vol.js', 'iconv-lite', 'yauzl'];
 /** Packages that few runs need. Each is a bundle of its own, so that the other runs do not even read it. */
-const PARTS = ['@clack/prompts', 'age-encryption', 'ora'];
+const PARTS = ['@clack/prompts', 'age-encryption', 'ora', 'yargs'];
 
 const anyOf = (names) => new RegExp(`^(${names.join('|')})$`);
 const partName = (packageName) => `parts/${packageName.replace('@', '').replace('/', '-')}`;
@@ -32,22 +31,6 @@ const partsApart = {
       const file = `'./${partName(path)}.cjs'`;
       return { contents: `export * from ${file}; export default require(${file}).default;` };
     });
-  },
-};
-
-/** yargs measures text only for its help, but string-width loads Unicode tables as soon as it is imported. */
-const lazyStringWidth = {
-  name: 'lazy-string-width',
-  setup(bundler) {
-    bundler.onResolve({ filter: /^string-width$/ }, ({ namespace, resolveDir }) =>
-      namespace === 'lazy'
-        ? undefined
-        : { path: resolveDir.slice(ROOT.length), namespace: 'lazy', pluginData: resolveDir },
-    );
-    bundler.onLoad({ filter: /./, namespace: 'lazy' }, ({ pluginData: resolveDir }) => ({
-      contents: "export default (...given) => require('string-width').default(...given);",
-      resolveDir,
-    }));
   },
 };
 
@@ -69,7 +52,7 @@ const lazyBuiltins = {
 
 export async function bundle(settings) {
   const { metafile } = await build({ ...FOR_NODE, ...settings });
-  return Object.keys(metafile.inputs).filter((path) => !/^(lazy|part|builtin):/.test(path));
+  return Object.keys(metafile.inputs).filter((path) => !/^(part|builtin):/.test(path));
 }
 
 /** One CommonJS file starts sooner than modules do, and before Node has fixed the size of its thread pool. */
@@ -90,11 +73,11 @@ export async function bundleCommandLine(outdir) {
       ...strictCommonJs,
       entryPoints: { cli: 'src/cli/main.ts' },
       external: UNBUNDLED,
-      plugins: [lazyStringWidth, lazyBuiltins, partsApart],
+      plugins: [lazyBuiltins, partsApart],
     }),
     bundle({ ...strictCommonJs, entryPoints: PARTS.map((name) => ({ in: name, out: partName(name) })) }),
   ]);
-  writeFileSync(join(outdir, CACHE_NAME), makeCache(readFileSync(join(outdir, 'cli.cjs'))));
+  execFileSync(process.execPath, [join(ROOT, 'scripts/support/code-cache.js'), outdir], { stdio: 'pipe' });
   return inputs.flat();
 }
 

@@ -85,7 +85,7 @@ function ungroup(word: string): string[] {
   return /^-[qh]{2,}$/.test(word) ? [...word.slice(1)].map((letter) => `-${letter}`) : [word];
 }
 
-/** The same words, with each switch under its full name and its value as true or false. */
+/** The same words, with each flag under its full name, and a switch's value as true or false. */
 export function checkedWords(words: string[], flags: Flags, helpCommand: string): string[] {
   const seen = new Set<string>();
   const ungrouped = words.flatMap(ungroup);
@@ -107,6 +107,6 @@ export function checkedWords(words: string[], flags: Flags, helpCommand: string)
       throw invalidOption(`--${name} needs a value. ${advice}`);
     }
     if ((value ?? next)!.trim() === '') throw invalidOption(`--${name} is empty. Give it a value.`);
-    return word;
+    return value === undefined ? `--${name}` : `--${name}=${value}`;
   });
 }

@@ -3,6 +3,9 @@ import { setFlagsFromString } from 'node:v8';
 import { ErrorCode, hostError, systemCode } from '../common/errors.js';
 import { printError, run } from './run.js';
 
+/** For the build, which rehearses some commands. */
+export { run };
+
 function canAskQuestions(): boolean {
   return process.stdin.isTTY && process.stdout.isTTY && process.env.TERM !== 'dumb';
 }
@@ -29,11 +32,15 @@ function limitHeapGrowth(): void {
   setFlagsFromString(`--heap-growing-percent=${HEAP_GROWTH_PERCENT}`);
 }
 
+/** While one waits on a flush, the other can compress. */
+const FEWEST_THREADS = 2;
+const MOST_THREADS = 16;
+
 export async function main(words: string[]): Promise<void> {
   optimiseOnlyHotCode();
   limitHeapGrowth();
-  // Node's default of four threads would leave a larger machine idle. The spare one waits on flushes.
-  process.env.UV_THREADPOOL_SIZE ??= String(Math.min(availableParallelism(), 16) + 1);
+  // One thread for each core. More would take turns away from the main thread, which reads the files.
+  process.env.UV_THREADPOOL_SIZE ??= String(Math.min(Math.max(availableParallelism(), FEWEST_THREADS), MOST_THREADS));
   // A reader that has seen enough, such as `head`, is no failure, and no reason to leave a job half done.
   process.stderr.on('error', () => {});
   process.stdout.on('error', (error) => {

@@ -1,14 +1,13 @@
 // From the words on the command line to a command and its arguments, or to a help text.
-import yargs from 'yargs';
 import { invalidOption } from '../common/errors.js';
 import { nearMiss } from '../common/near-miss.js';
 import { alternatives } from '../common/words.js';
 import { packageVersion } from '../files/package-files.js';
 import type { Command, Output } from './command.js';
 import { COMMANDS } from './commands/index.js';
+import { readFlags } from './flag-values.js';
 import { camelCase, checkedWords, flagNamed, isFlag, splitFlag, truthOf } from './flag-words.js';
 import { type Args, type Flags, GLOBAL_FLAGS, VERSION_FLAG } from './flags.js';
-import { helpFor, overview } from './help.js';
 import { refuseEscapedQuote } from './slips.js';
 
 const COMMAND_NAMES = COMMANDS.map(({ name }) => name);
@@ -73,33 +72,16 @@ function unknownCommand(typed: string): Error {
   return invalidOption(`There is no command "${typed}". ${advice}`);
 }
 
-/** `words` have been checked. */
-function readFlags(words: string[], flags: Flags): { operands: string[]; args: Args<Flags> } {
-  const takingValues = Object.keys(flags).filter((name) => flags[name].type !== 'boolean');
-  const parsed = yargs(words)
-    .parserConfiguration({
-      'boolean-negation': false,
-      'dot-notation': false,
-      'parse-numbers': false,
-      'parse-positional-numbers': false,
-    })
-    .help(false)
-    .version(false)
-    .options(flags)
-    .requiresArg(takingValues)
-    .fail((message) => {
-      throw invalidOption(`${message}.`);
-    })
-    .parseSync();
-  const given = Object.keys(flags).filter((name) => parsed[name] !== undefined);
-  const args = Object.fromEntries(given.map((name) => [camelCase(name), parsed[name]]));
-  return { operands: parsed._.map(String), args: args as Args<Flags> };
+/** A command's help, or else the overview. yargs lays it out, and is loaded only for that. */
+async function helpText(command?: Command): Promise<string> {
+  const { helpFor, overview } = await import('./help.js');
+  return command ? helpFor(command) : overview(COMMANDS);
 }
 
 async function withoutCommand(words: string[]): Promise<string> {
   const flags = { ...GLOBAL_FLAGS, ...VERSION_FLAG };
   const { args } = readFlags(checkedWords(splitAtDashes(words)[0], flags, 'backrite'), flags);
-  return args.version ? packageVersion() : overview(COMMANDS);
+  return args.version ? packageVersion() : helpText();
 }
 
 export async function parse(words: string[]): Promise<Invocation | { text: string }> {
@@ -108,7 +90,7 @@ export async function parse(words: string[]): Promise<Invocation | { text: strin
   if (words[at] === 'help') return parse([...words.slice(at + 1), '--help']);
   const command = COMMANDS.find(({ name }) => name === words[at]);
   if (!command) throw unknownCommand(words[at]);
-  if (isSwitchedOn('help', words)) return { text: await helpFor(command) };
+  if (isSwitchedOn('help', words)) return { text: await helpText(command) };
 
   const flags = { ...command.flags, ...GLOBAL_FLAGS };
   // A flag that changes nothing takes the command's place, so that an --onto before it does not swallow the sources.
@@ -116,7 +98,7 @@ export async function parse(words: string[]): Promise<Invocation | { text: strin
   const [flagged, literal] = splitAtDashes([...before, '--help=no', ...words.slice(at + 1)]);
   const { operands, args: given } = readFlags(checkedWords(flagged, flags, `backrite ${command.name}`), flags);
   const { json, quiet, help, ...args } = given;
-  if (help) return { text: await helpFor(command) };
+  if (help) return { text: await helpText(command) };
   operands.push(...literal);
   // An empty word is a shell variable that was not set, and as a path it would mean the current folder.
   if (operands.includes('')) throw invalidOption('One of the paths is empty. Give a name, or . for this folder.');

@@ -1,16 +1,18 @@
 // Every override of fatfs is in this file; test/fat/driver.test.ts shows the bug behind each.
 // Its volume and cluster chains move file data. Its directory code is not used: that has no code pages, labels
 // or delete, writes long names for 8.3 names, gives an empty file a cluster, and leaves a timer on close.
-import fatfsVolume, { type Callback, type Sectors, type Vol } from 'fatfs/vol.js';
+import { createRequire } from 'node:module';
+import type { Callback, default as FatfsVolume, Sectors, Vol } from 'fatfs/vol.js';
 import { bootSector } from './boot-sector.js';
 import { clusterOffset, type Geometry } from './geometry.js';
 import { END_OF_CHAIN, FREE, isEndOfChain, type Table } from './table.js';
 
-const LONG_FILE = 64 * 1024;
-
-/** fatfs on an image in memory, made synchronous. The caller checks chains and free space first. */
+/**
+ * fatfs on an image in memory, made synchronous. The caller checks chains and free space first.
+ * A file in one run of clusters is simply copied, since fatfs is slow to load and makes several calls for each cluster.
+ */
 export class Driver {
-  private readonly volume: Vol;
+  private mounted?: Vol;
   private readonly waiting: (() => void)[] = [];
   private tableCopy = 0;
 
@@ -18,45 +20,11 @@ export class Driver {
     private readonly image: Buffer,
     private readonly geometry: Geometry,
     private readonly table: Table,
-  ) {
-    const { sectorSize } = geometry;
-    const device: Sectors = {
-      readSectors: (sector, into, done) => {
-        image.copy(into, 0, sector * sectorSize);
-        this.answer(done);
-      },
-      writeSectors: (sector, data, done) => {
-        data.copy(image, sector * sectorSize);
-        this.answer(done);
-      },
-    };
-    // fatfs demands 55AA and a parameter block, so it is shown a boot sector made from the geometry.
-    const shownBootSector = bootSector(geometry, { label: '', serial: 0, banner: '' });
-    const volume = fatfsVolume.init({ ...device, sectorSize, numSectors: geometry.totalSectors }, {}, shownBootSector);
-
-    // Its cache only copies what is already in memory.
-    volume._makeCache = () => device;
-    // Its own table code misreads the end mark FF8, never writes the second FAT, and misses the last two clusters.
-    volume.fetchFromFAT = (cluster, done) => {
-      const next = table.get(cluster, this.tableCopy);
-      this.answer(done, isEndOfChain(next) ? 'eof' : next);
-    };
-    volume.storeToFAT = (cluster, next, done) => {
-      table.set(cluster, next === 'eof' ? END_OF_CHAIN : next);
-      this.answer(done);
-    };
-    volume.allocateInFAT = (hint, done) => {
-      const cluster = table.firstFree(hint) ?? table.firstFree();
-      if (cluster === undefined) return done(new Error('no cluster is free'));
-      table.set(cluster, END_OF_CHAIN);
-      this.answer(done, cluster);
-    };
-    this.volume = volume;
-  }
+  ) {}
 
   read(firstCluster: number, size: number, tableCopy: number): Buffer {
     const data = Buffer.allocUnsafe(size);
-    if (this.isWorthCopying(size) && this.isOneRun(firstCluster, size, tableCopy)) {
+    if (size > 0 && this.isOneRun(firstCluster, size, tableCopy)) {
       this.image.copy(data, 0, clusterOffset(this.geometry, firstCluster));
       return data;
     }
@@ -67,22 +35,20 @@ export class Driver {
 
   /** Starts a chain of one cluster. */
   allocate(hint: number): number {
-    return this.run<number>((done) => this.volume.allocateInFAT(hint, done))!;
+    const cluster = this.table.firstFree(hint) ?? this.table.firstFree();
+    if (cluster === undefined) throw new Error('no cluster is free');
+    this.table.set(cluster, END_OF_CHAIN);
+    return cluster;
   }
 
   /** Writes into a chain, which grows as needed. */
   write(firstCluster: number, position: number, data: Buffer): void {
-    if (position === 0 && this.isWorthCopying(data.length) && this.growInOneRun(firstCluster, data.length)) {
+    if (position === 0 && data.length > 0 && this.growInOneRun(firstCluster, data.length)) {
       data.copy(this.image, clusterOffset(this.geometry, firstCluster));
       return;
     }
     this.tableCopy = 0;
     this.run((done) => this.volume.chainForCluster(firstCluster).writeToPosition(position, data, done));
-  }
-
-  /** fatfs makes many objects for each chain and several calls for each cluster, which tells on tiny and long files. */
-  private isWorthCopying(size: number): boolean {
-    return size >= LONG_FILE || (size > 0 && size <= this.geometry.clusterSize);
   }
 
   private lastOfRun(first: number, size: number): number {
@@ -106,6 +72,44 @@ export class Driver {
     for (let cluster = first; cluster < last; cluster++) table.set(cluster, cluster + 1);
     table.set(last, END_OF_CHAIN);
     return true;
+  }
+
+  private get volume(): Vol {
+    this.mounted ??= this.mount();
+    return this.mounted;
+  }
+
+  private mount(): Vol {
+    const { image, geometry, table } = this;
+    const { sectorSize } = geometry;
+    const device: Sectors = {
+      readSectors: (sector, into, done) => {
+        image.copy(into, 0, sector * sectorSize);
+        this.answer(done);
+      },
+      writeSectors: (sector, data, done) => {
+        data.copy(image, sector * sectorSize);
+        this.answer(done);
+      },
+    };
+    // fatfs demands 55AA and a parameter block, so it is shown a boot sector made from the geometry.
+    const shownBootSector = bootSector(geometry, { label: '', serial: 0, banner: '' });
+    const fatfsVolume = createRequire(import.meta.url)('fatfs/vol.js') as typeof FatfsVolume;
+    const volume = fatfsVolume.init({ ...device, sectorSize, numSectors: geometry.totalSectors }, {}, shownBootSector);
+
+    // Its cache only copies what is already in memory.
+    volume._makeCache = () => device;
+    // Its own table code misreads the end mark FF8, never writes the second FAT, and misses the last two clusters.
+    volume.fetchFromFAT = (cluster, done) => {
+      const next = table.get(cluster, this.tableCopy);
+      this.answer(done, isEndOfChain(next) ? 'eof' : next);
+    };
+    volume.storeToFAT = (cluster, next, done) => {
+      table.set(cluster, next === 'eof' ? END_OF_CHAIN : next);
+      this.answer(done);
+    };
+    volume.allocateInFAT = (hint, done) => this.answer(done, this.allocate(hint));
+    return volume;
   }
 
   // Calling back at once would recurse for every cluster and overflow the stack.

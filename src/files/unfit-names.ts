@@ -42,7 +42,7 @@ const LIMITS: NameLimit[] = [
     isWindowsLimit: true,
   },
   {
-    pattern: /^(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]|conin\$|conout\$)(?= *(\.|$))/gi,
+    pattern: /^(con|prn|aux|nul|(com|lpt)[\d\xb9\xb2\xb3]|conin\$|conout\$)(?= *(\.|$))/gi,
     describe: (found) => `stands for the device ${found.toUpperCase()}`,
     sample: (found) => found,
     replacement: '$&_',

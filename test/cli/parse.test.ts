@@ -19,6 +19,16 @@ test.for(COMMANDS)('every switch of $name takes a value that is true or false, a
   }
 });
 
+test.for(COMMANDS)('every value of $name arrives, however its flag is spelt', async ({ name, flags }) => {
+  for (const [flag, { type, array }] of Object.entries(flags).filter(([, { type }]) => type !== 'boolean')) {
+    const value = type === 'number' ? 7 : '007';
+    for (const typed of [`--${flag} 007`, `--${flag}=007`, `--${camelCase(flag)} 007`, `--${camelCase(flag)}=007`]) {
+      const { args } = await parsed(`${name} x ${typed.replace('007', `${value}`)}`);
+      expect(args).toEqual({ [camelCase(flag)]: array ? [value] : value });
+    }
+  }
+});
+
 test.for([
   ['--codepage 850 list x', 'list', ['x'], { codepage: 850 }],
   ['--to list restore x', 'restore', ['x'], { to: 'list' }],
