@@ -1,5 +1,6 @@
 // The command line's status callback: a spinner on a terminal, plain lines in a pipe. All of it on standard error.
 import type { Ora } from 'ora';
+import { millisecondsUp } from '../common/clock.js';
 import { diskName, grouped } from '../common/words.js';
 import { Status, type StatusEvent } from '../job/status.js';
 import { endOf, print, printable, widthOf } from './text.js';
@@ -45,7 +46,7 @@ class Spinner implements Progress {
   constructor(private readonly spinner: Ora) {}
 
   show(event: StatusEvent): void {
-    const now = performance.now();
+    const now = millisecondsUp();
     if (event.fileNumber > 0) this.copyingSince ??= now;
     if (isOver(event)) return this.pause();
     if (now - this.drawn.at < REDRAW_MS && event.status === this.drawn.status) return;
@@ -66,7 +67,7 @@ class Spinner implements Progress {
 }
 
 class Lines implements Progress {
-  private writtenAt = performance.now();
+  private writtenAt = millisecondsUp();
   private readonly disksSeen = new Set<string>();
 
   show(event: StatusEvent): void {
@@ -75,7 +76,7 @@ class Lines implements Progress {
     if (isNewImage) {
       this.disksSeen.add(event.name);
       this.write(`${diskOf(event)}: ${event.name}`);
-    } else if (isCopying && performance.now() - this.writtenAt > PIPE_LINE_MS) {
+    } else if (isCopying && millisecondsUp() - this.writtenAt > PIPE_LINE_MS) {
       this.write([...counters(event), event.name].join('  '));
     }
   }
@@ -83,7 +84,7 @@ class Lines implements Progress {
   pause(): void {}
 
   private write(line: string): void {
-    this.writtenAt = performance.now();
+    this.writtenAt = millisecondsUp();
     print(process.stderr, [line]);
   }
 }

@@ -8,8 +8,10 @@ const EXTENSION_BYTES = 3;
 const LEGAL_ASCII = /^[A-Z0-9!#$%&'()\-@^_`{}~]*$/;
 const ONLY_LEGAL_ASCII = /^[A-Za-z0-9!#$%&'()\-@^_`{}~]*$/;
 const ONLY_LEGAL_ASCII_OR_DROPPED = /^[A-Za-z0-9!#$%&'()\-@^_`{}~ .]*$/;
+const NOT_ASCII = /[^\0-\x7f]/;
+const LEGAL_ASCII_NAME = /^[\w!#$%&'()\-@^`{}~]{1,8}(\.[\w!#$%&'()\-@^`{}~]{1,3})?$/;
 const DROPPED = /[ .]/g;
-const DEVICES = /^(CON|PRN|AUX|NUL|COM[1-9]|LPT[1-9]|CLOCK\$|CONFIG\$|EMMXXXX0|XMSXXXX0)$/;
+const DEVICES = /^(CON|PRN|AUX|NUL|COM[1-9]|LPT[1-9]|CLOCK\$|CONFIG\$|EMMXXXX0|XMSXXXX0)(\.|$)/;
 
 export interface NameRules {
   /** Replaces the two-byte characters, as Shift-JIS has them, whose second byte is that of a backslash. */
@@ -90,8 +92,19 @@ function join({ stem, extension }: Parts, tail: number): OemText {
 function fitsAsItIs({ stem, extension }: Parts): boolean {
   if (!stem.exact || !extension.exact) return false;
   const start = cut(stem, Infinity);
-  const fits = start.length <= STEM_BYTES && cut(extension, Infinity).length <= EXTENSION_BYTES;
-  return fits && start !== '' && !DEVICES.test(start);
+  return start !== '' && start.length <= STEM_BYTES && cut(extension, Infinity).length <= EXTENSION_BYTES;
+}
+
+/** Nothing if the name must change in more than its letter case. */
+function withoutTail(name: string, alphabet: Alphabet): OemText | undefined {
+  let short: OemText | undefined;
+  if (NOT_ASCII.test(name)) {
+    const parts = split(name, alphabet);
+    if (fitsAsItIs(parts)) short = join(parts, 0);
+  } else if (LEGAL_ASCII_NAME.test(name)) {
+    short = name.toUpperCase();
+  }
+  return short === undefined || DEVICES.test(short) ? undefined : short;
 }
 
 /** The 8.3 form of `name` with "~tail", or without for a tail of 0. */
@@ -119,33 +132,31 @@ export function assignShortNames(
   }: NameRules & { taken?: OemText[]; earlierTails?: (number | undefined)[] } = {},
 ): ShortName[] {
   const alphabet = { ...rules, codepage };
-  // Splitting a name again is cheaper than keeping the parts of a hundred thousand.
-  const partsAt = (at: number): Parts => split(names[at], alphabet);
   const used = new Set(taken);
   const assigned = new Array<ShortName>(names.length);
-  const claim = (at: number, tail: number, parts: Parts = partsAt(at)): boolean => {
-    if (tail === 0 && !fitsAsItIs(parts)) return false;
-    const name = join(parts, tail);
-    if (used.has(name)) return false;
+  const claim = (at: number, tail: number, name: OemText | undefined): boolean => {
+    if (name === undefined || used.has(name)) return false;
     used.add(name);
     assigned[at] = { name, tail };
     return true;
   };
 
   earlierTails.forEach((tail, at) => {
-    if (tail !== undefined) claim(at, tail);
+    if (tail === 0) claim(at, 0, withoutTail(names[at], alphabet));
+    else if (tail !== undefined) claim(at, tail, join(split(names[at], alphabet), tail));
   });
+  const untailed = names.map((name) => withoutTail(name, alphabet));
   names.forEach((name, at) => {
-    if (!assigned[at] && name === name.toUpperCase()) claim(at, 0);
+    if (!assigned[at] && untailed[at] && name === name.toUpperCase()) claim(at, 0, untailed[at]);
   });
-  for (let at = 0; at < names.length; at++) if (!assigned[at]) claim(at, 0);
+  for (let at = 0; at < names.length; at++) if (!assigned[at]) claim(at, 0, untailed[at]);
   const nextTails = new Map<OemText, number>();
   for (let at = 0; at < names.length; at++) {
     if (assigned[at]) continue;
-    const parts = partsAt(at);
+    const parts = split(names[at], alphabet);
     const family = join(parts, 1);
     let tail = nextTails.get(family) ?? 1;
-    while (!claim(at, tail, parts)) tail++;
+    while (!claim(at, tail, tail === 1 ? family : join(parts, tail))) tail++;
     nextTails.set(family, tail + 1);
   }
   return assigned;

@@ -21,47 +21,77 @@ export function isTooDeep(type: Entry['type'], path: OemText): boolean {
   return (type === 'folder' ? path.length : path.lastIndexOf('\\')) > MAX_DOS_FOLDER_BYTES;
 }
 
-/** Gives the 8.3 path of a file or folder of a tree. DOS has no symlinks. */
+/** The files and folders in one folder. DOS has no symlinks. */
+type Contents = Pick<Entry, 'path' | 'type'>[];
+
+/** A folder whose contents have their names. */
+interface NamedFolder {
+  path: OemText;
+  contents: Contents;
+  names: ShortName[];
+  /** Where in `contents` the last search ended. */
+  last: number;
+}
+
+/** Gives the 8.3 path of a file or folder of a tree. It is quick when they are asked for in the tree's order. */
 export type DosPathOf = (entry: Pick<Entry, 'path' | 'type'>) => DosPath | undefined;
+
+function byFolder(entries: Entry[]): Map<string, Contents> {
+  const folders = new Map<string, Contents>();
+  for (const entry of entries) {
+    if (entry.type === 'symlink') continue;
+    const parent = parentOf(entry.path);
+    const siblings = folders.get(parent);
+    if (siblings) siblings.push(entry);
+    else folders.set(parent, [entry]);
+  }
+  return folders;
+}
+
+function shortNameIn(folder: NamedFolder, path: string): ShortName | undefined {
+  const { contents, names, last } = folder;
+  for (let step = 0; step < contents.length; step++) {
+    const at = (last + step) % contents.length;
+    if (contents[at].path !== path) continue;
+    folder.last = at;
+    return names[at];
+  }
+  return undefined;
+}
 
 /** Names each folder's contents when one of them is first asked for, so that a backup need not wait for them all. */
 export function dosPathsOnDemand(
   entries: Entry[],
   codepage: number,
-  earlierTail: (path: string) => number | undefined = () => undefined,
+  earlierTail?: (path: string) => number | undefined,
   rules: NameRules = {},
 ): DosPathOf {
-  const unnamed = new Map<string, Entry[]>();
-  for (const entry of entries) {
-    if (entry.type === 'symlink') continue;
-    const parent = parentOf(entry.path);
-    const siblings = unnamed.get(parent);
-    if (siblings) siblings.push(entry);
-    else unnamed.set(parent, [entry]);
-  }
-  const shortNames = new Map<string, ShortName>();
-  const folderPaths = new Map<string, OemText>();
+  const contentsOf = byFolder(entries);
+  const named = new Map<string, NamedFolder>();
 
-  /** Returns the folder's own DOS path. */
-  function nameContents(parent: string): OemText {
-    const folder = parent === '' ? '' : (dosPathOf({ path: parent, type: 'folder' })?.path ?? '');
-    const children = unnamed.get(parent) ?? [];
-    const names = children.map((child) => nameOf(child.path));
-    const earlierTails = children.map((child) => earlierTail(child.path));
-    const assigned = assignShortNames(names, codepage, { ...rules, earlierTails });
-    children.forEach((child, at) => shortNames.set(child.path, assigned[at]));
-    unnamed.delete(parent);
-    folderPaths.set(parent, folder);
+  function nameContents(parent: string): NamedFolder {
+    const path = parent === '' ? '' : (dosPathOf({ path: parent, type: 'folder' })?.path ?? '');
+    const contents = contentsOf.get(parent) ?? [];
+    const longNames = contents.map((child) => nameOf(child.path));
+    const earlierTails = earlierTail && contents.map((child) => earlierTail(child.path));
+    const folder = {
+      path,
+      contents,
+      names: assignShortNames(longNames, codepage, { ...rules, earlierTails }),
+      last: 0,
+    };
+    named.set(parent, folder);
     return folder;
   }
 
   const dosPathOf: DosPathOf = (entry) => {
+    if (entry.type === 'symlink') return undefined;
     const parent = parentOf(entry.path);
-    const folder = folderPaths.get(parent) ?? nameContents(parent);
-    const short = shortNames.get(entry.path);
+    const folder = named.get(parent) ?? nameContents(parent);
+    const short = shortNameIn(folder, entry.path);
     if (!short) return undefined;
-    const path = joinDos(folder, short.name);
-    return { path, tail: short.tail, tooDeep: isTooDeep('folder', entry.type === 'folder' ? path : folder) };
+    const path = joinDos(folder.path, short.name);
+    return { path, tail: short.tail, tooDeep: isTooDeep('folder', entry.type === 'folder' ? path : folder.path) };
   };
   return dosPathOf;
 }

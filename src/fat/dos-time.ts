@@ -9,11 +9,12 @@ function pack(year: number, month: number, day: number, hour: number, minute: nu
 
 /** Times outside DOS's range are clamped. `utc` keeps the time zone out of reproducible sets. */
 export function toStamp(seconds: number, utc: boolean = false): number {
-  const zoneMinutes = utc ? 0 : new Date(seconds * 1000).getTimezoneOffset();
-  const time = new Date((seconds - zoneMinutes * 60) * 1000);
-  const year = time.getUTCFullYear();
+  const time = new Date(seconds * 1000);
+  const year = utc ? time.getUTCFullYear() : time.getFullYear();
   if (seconds < 0 || year < FIRST_YEAR) return pack(FIRST_YEAR, 1, 1, 0, 0, 0);
   if (Number.isNaN(year) || year > LAST_YEAR) return pack(LAST_YEAR, 12, 31, 23, 59, 58);
+  if (!utc)
+    return pack(year, time.getMonth() + 1, time.getDate(), time.getHours(), time.getMinutes(), time.getSeconds());
   const month = time.getUTCMonth() + 1;
   return pack(year, month, time.getUTCDate(), time.getUTCHours(), time.getUTCMinutes(), time.getUTCSeconds());
 }

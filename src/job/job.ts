@@ -1,5 +1,6 @@
 // What every command shares while it runs: status events, progress, warnings and problems, and being stopped.
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { millisecondsUp } from '../common/clock.js';
 import type { Notes, Problem } from '../common/entry.js';
 import { BackriteError, causeOf, ErrorCode, hostError, invalidOption, systemCode } from '../common/errors.js';
 import type { Place } from '../common/place.js';
@@ -31,20 +32,12 @@ async function untilStopped(work: Promise<unknown>, signal?: AbortSignal): Promi
 export class Job implements Notes {
   readonly problems: Problem[] = [];
   private readonly warnings = new Set<string>();
-  private event: StatusEvent = {
-    status: 0,
-    fileNumber: 0,
-    totalFiles: 0,
-    name: '',
-    percent: 0,
-    disk: 0,
-    parity: false,
-  };
+  private readonly position = { fileNumber: 0, totalFiles: 0, disk: 0, parity: false };
   private file?: { status: Status; name: string };
   private totalBytes = 0;
   private doneBytes = 0;
   private reportedBytes = 0;
-  private lastTurn = performance.now();
+  private lastTurn = millisecondsUp();
   private callbackFailure?: { cause: unknown };
 
   constructor(private readonly options: JobOptions) {}
@@ -67,9 +60,9 @@ export class Job implements Notes {
 
   /** Most work is synchronous; this gives signals and timers their turn. */
   readonly checkpoint = async (): Promise<void> => {
-    if (performance.now() - this.lastTurn > MOST_MS_WITHOUT_A_TURN) {
+    if (millisecondsUp() - this.lastTurn > MOST_MS_WITHOUT_A_TURN) {
       await nextTurn();
-      this.lastTurn = performance.now();
+      this.lastTurn = millisecondsUp();
     }
     this.throwIfStopped();
   };
@@ -81,21 +74,23 @@ export class Job implements Notes {
 
   /** Waits for the callback, or for the job to be stopped. */
   async changeDisk(disk: Place, name: string, more?: Partial<StatusEvent>): Promise<void> {
-    this.event = { ...this.event, disk: disk.number, parity: disk.parity };
+    this.position.disk = disk.number;
+    this.position.parity = disk.parity;
     const answer = this.send(Status.DiskChange, name, more);
     if (answer) await untilStopped(answer, this.signal);
     await this.checkpoint();
   }
 
   expect(totals: { files: number; bytes: number }): void {
-    this.event = { ...this.event, fileNumber: 0, totalFiles: totals.files };
+    this.position.fileNumber = 0;
+    this.position.totalFiles = totals.files;
     this.totalBytes = totals.bytes;
     this.doneBytes = 0;
   }
 
   startFile(status: Status, name: string): void {
     this.file = { status, name };
-    this.event.fileNumber++;
+    this.position.fileNumber++;
     this.reportedBytes = this.doneBytes;
     this.report(status, name);
   }
@@ -116,8 +111,11 @@ export class Job implements Notes {
     const { onStatus } = this.options;
     if (!onStatus) return undefined;
     const percent = this.totalBytes > 0 ? Math.min(100, Math.floor((100 * this.doneBytes) / this.totalBytes)) : 0;
+    // Spelt out, because there is one for each file and a spread is slow.
+    const { fileNumber, totalFiles, disk, parity } = this.position;
+    const event: StatusEvent = { status, fileNumber, totalFiles, name, percent, disk, parity };
     try {
-      const answer = onStatus.call(this.options, { ...this.event, status, name, percent, ...more });
+      const answer = onStatus.call(this.options, more ? { ...event, ...more } : event);
       const mayBePromise = typeof answer === 'object' && answer !== null;
       return mayBePromise ? Promise.resolve(answer).catch((cause) => this.noteCallbackFailure(cause)) : undefined;
     } catch (cause) {

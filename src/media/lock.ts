@@ -6,6 +6,7 @@
 import { closeSync, existsSync, openSync, readdirSync, readFileSync, rmSync, statSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { millisecondsUp } from '../common/clock.js';
 import { BackriteError, ErrorCode } from '../common/errors.js';
 import { stateOfRun } from './lock-owner.js';
 
@@ -92,10 +93,10 @@ export class Lock {
   }
 
   static async take(request: LockRequest): Promise<Lock> {
-    const deadline = performance.now() + TIE_MS + 1000 * (request.waitSeconds ?? 0);
+    const deadline = millisecondsUp() + TIE_MS + 1000 * (request.waitSeconds ?? 0);
     const lock = new Lock(request);
     while (!(await lock.tryToTake())) {
-      if (performance.now() > deadline) {
+      if (millisecondsUp() > deadline) {
         const message = `Another run of backrite is writing to ${request.subject}. Wait until it ends, or write elsewhere.`;
         throw new BackriteError(ErrorCode.CannotWrite, message);
       }

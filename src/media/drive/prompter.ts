@@ -1,5 +1,6 @@
 // Asks for a disk until the drive holds one that will do. Backups, restores and `write` all change disks through this.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { millisecondsUp } from '../../common/clock.js';
 import { BackriteError, ErrorCode, hasCode, invalidOption } from '../../common/errors.js';
 import { byCaller, command, option } from '../../common/option-names.js';
 import type { Place } from '../../common/place.js';
@@ -94,7 +95,7 @@ export class DiskPrompter {
         if (refusal) this.known = undefined;
         return request.without!(answer);
       }
-      const state = await this.watch(() => answer !== undefined || performance.now() >= deadline);
+      const state = await this.watch(() => answer !== undefined || millisecondsUp() >= deadline);
       const isNew = !isSameState(state, this.known);
       const isUnanswered = !isNew && answer === undefined;
       if (!isUnanswered || !refusal) {
@@ -139,11 +140,11 @@ export class DiskPrompter {
     const answers: DriveAnswer[] = ['retry'];
     if (request.without) answers.push('skip', 'end');
     if (refusal instanceof OverridableError) answers.push('accept');
-    const deadline = performance.now() + 1000 * (this.wait ?? 0);
+    const deadline = millisecondsUp() + 1000 * (this.wait ?? 0);
     let answer: DriveAnswer | undefined;
     let isOver = false;
     let watching: Promise<void> | undefined;
-    const stopsWatching = (): boolean => isOver || (this.wait !== undefined && performance.now() >= deadline);
+    const stopsWatching = (): boolean => isOver || (this.wait !== undefined && millisecondsUp() >= deadline);
     // A stop that interrupts the watch reaches the job through `changeDisk`.
     const ignore = (): void => {};
     const prompt: DrivePrompt = {
