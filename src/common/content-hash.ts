@@ -3,17 +3,12 @@ import type { FileSink } from './sink.js';
 
 export const CONTENT_HASH_SIZE = 12;
 
-const scratch = Buffer.alloc(CONTENT_HASH_SIZE);
-
-/** By way of bytes, because a slice of a string keeps the whole of it in memory. */
-function shortened(digest: string): string {
-  scratch.write(digest, 'hex');
-  return scratch.toString('hex');
-}
+/** One character for each byte. So short a slice is a copy, where a longer one would keep the whole digest in memory. */
+const shortened = (digest: string): string => digest.slice(0, CONTENT_HASH_SIZE);
 
 /** What the catalog knows a file's contents by. */
 export function hashOf(contents: Buffer): string {
-  return shortened(hashAtOnce('sha256', contents, 'hex'));
+  return shortened(hashAtOnce('sha256', contents, 'binary'));
 }
 
 /** The same, for contents that come in parts. */
@@ -25,7 +20,7 @@ export class ContentHash {
   }
 
   digest(): string {
-    return shortened(this.hash.digest('hex'));
+    return shortened(this.hash.digest('binary'));
   }
 }
 

@@ -11,6 +11,8 @@ export interface Entry {
   mode: number;
   /** Whole seconds since 1970. */
   mtime: number;
+  /** In milliseconds, from the scan of a backup: it shows whether the file has changed since. */
+  exactMtime?: number;
   /** Where a symlink points. */
   target?: string;
   /** DOS's hidden and system bits, if it has either. */

@@ -18,6 +18,11 @@ export interface Source {
   readonly entries: Entry[];
   /** Nothing if the file cannot be opened, which is then already reported. */
   open(file: Entry): SourceFile | undefined;
+  /**
+   * A quicker way than `open`, for a file that is not empty and is exactly as long as `into`. False if anything is not
+   * as it was scanned: `into` then holds rubbish, nothing is reported, and the file must be opened.
+   */
+  readUnchanged(file: Entry, into: Buffer): boolean;
   /** To be called as a folder or symlink is stored. */
   announce(entry: Entry): void;
 }

@@ -8,7 +8,7 @@ import { LARGEST_FLOPPY } from '../fat/geometry.js';
 import { readRestorer } from '../files/package-files.js';
 import type { Job, Outcome } from '../job/job.js';
 import { CODECS, type Compression } from '../layouts/codecs.js';
-import type { Features, WriteJob, Written } from '../layouts/layout.js';
+import type { Advice, Features, WriteJob, Written } from '../layouts/layout.js';
 import type { DiskSummary } from '../media/disk-summary.js';
 import { setPathsOf } from '../media/images/own-paths.js';
 import { openTarget } from '../media/open-target.js';
@@ -92,9 +92,11 @@ function warnOfFragility({ compression, parity }: BackupSettings, job: Job): voi
   job.warn(`With ${compression}, one bad sector can cost up to ${lossPerBadSector} of files. ${advice}`);
 }
 
-function reportOf(written: Written): Omit<Result, 'id' | 'name' | 'dryRun' | 'deleted' | 'disks' | 'replaced'> {
+type Report = Omit<Result, 'id' | 'name' | 'dryRun' | 'deleted' | 'disks' | 'replaced'>;
+
+function reportOf(written: Written, advice: Advice = {}): Report {
   const { stored, shortenedNames, hasRestorer = false, hasReadme = false } = written;
-  const { diskSavingLevel = null, diskSavingCompression = null } = written;
+  const { diskSavingLevel = null, diskSavingCompression = null } = advice;
   return { ...countsOf(stored), shortenedNames, diskSavingLevel, diskSavingCompression, hasRestorer, hasReadme };
 }
 
@@ -137,8 +139,16 @@ async function store(run: Run, job: Job): Promise<Result> {
   const isAllSkipped = job.problems.length > 0 && totalsOf(written.stored).files === 0;
   if (isAllSkipped && !increment && !options.allowEmpty) throw nothingToStore(job);
   warnOfFragility(settings, job);
+  // The advice is worked out while the disks are flushed. A set that is whole does not fail for want of it.
+  const advice = written.advise?.().catch(() => undefined);
   const { disks, oldDisks } = await diskTarget.finish();
-  return { ...common, ...reportOf(written), id: id.toString('hex'), disks, replaced: replacedSets(oldDisks) };
+  return {
+    ...common,
+    ...reportOf(written, await advice),
+    id: id.toString('hex'),
+    disks,
+    replaced: replacedSets(oldDisks),
+  };
 }
 
 async function run(options: BackupOptions, job: Job): Promise<Result> {
@@ -161,13 +171,9 @@ async function run(options: BackupOptions, job: Job): Promise<Result> {
 }
 
 function countsOf(entries: Entry[]): Pick<BackupResult, 'files' | 'folders' | 'symlinks' | 'bytes'> {
-  const countOf = (type: Entry['type']): number => entries.filter((entry) => entry.type === type).length;
-  return {
-    files: countOf('file'),
-    folders: countOf('folder'),
-    symlinks: countOf('symlink'),
-    bytes: totalSize(entries),
-  };
+  const counts = { file: 0, folder: 0, symlink: 0 };
+  for (const { type } of entries) counts[type]++;
+  return { files: counts.file, folders: counts.folder, symlinks: counts.symlink, bytes: totalSize(entries) };
 }
 
 /** Backs files up onto a set of disks. */

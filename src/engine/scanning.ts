@@ -2,7 +2,7 @@
 import type { Entry } from '../common/entry.js';
 import { BackriteError, ErrorCode } from '../common/errors.js';
 import type { Source } from '../common/source.js';
-import { openHostFile } from '../files/host-file.js';
+import { openHostFile, readUnchangedFile } from '../files/host-file.js';
 import { scanSources, type Tree } from '../files/scan.js';
 import { Sources } from '../files/sources.js';
 import type { Job } from '../job/job.js';
@@ -50,13 +50,25 @@ export async function scan(
 }
 
 export function sourceOf(entries: Entry[], tree: Tree, keepTimes: boolean, job: Job): Source {
+  let current: Entry | undefined;
+  // A file that is tried in both ways starts only once.
+  const start = (entry: Entry): void => {
+    if (entry !== current) job.startFile(Status.BackingUp, entry.path);
+    current = entry;
+  };
   return {
     entries,
     announce(entry) {
-      if (entry.type !== 'folder') job.startFile(Status.BackingUp, entry.path);
+      if (entry.type !== 'folder') start(entry);
+    },
+    readUnchanged(entry, into) {
+      start(entry);
+      const isRead = readUnchangedFile(entry, tree.locate(entry.path), into);
+      if (isRead) job.advance(into.length);
+      return isRead;
     },
     open(entry) {
-      job.startFile(Status.BackingUp, entry.path);
+      start(entry);
       const file = openHostFile(entry, tree.locate(entry.path), job, keepTimes);
       if (!file) {
         job.advance(entry.size);

@@ -33,11 +33,13 @@ export async function hashOfFile(
   return isWhole ? hash.digest() : undefined;
 }
 
+const inHex = (hash?: string): string | undefined => hash && Buffer.from(hash, 'latin1').toString('hex');
+
 /** The same for the same contents and settings, and for nothing else, so that a foreign disk is still noticed. */
 export async function reproducibleId(settings: unknown, tree: Tree, checkpoint: () => Promise<void>): Promise<Buffer> {
   const id = createHash('sha256').update(JSON.stringify(settings));
   for (const entry of tree.entries) {
-    const content = entry.type === 'file' ? await hashOfFile(entry, tree, checkpoint) : entry.target;
+    const content = entry.type === 'file' ? inHex(await hashOfFile(entry, tree, checkpoint)) : entry.target;
     id.update(pathToBytes([entry.path, entry.type, entry.mode, content, ''].join('\0')));
   }
   return id.digest().subarray(0, SET_ID_BYTES);

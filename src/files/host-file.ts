@@ -97,3 +97,19 @@ export function openHostFile(
     return undefined;
   }
 }
+
+/** One look at the file, after it is read, covers all the time since the scan. */
+export function readUnchangedFile(scanned: Entry, location: string, into: Buffer): boolean {
+  try {
+    const descriptor = openSync(hostPath(location), READ_SAFELY);
+    try {
+      if (readFully(descriptor, into, 0) < scanned.size) return false;
+      const stats = fstatSync(descriptor);
+      return stats.isFile() && stats.size === scanned.size && stats.mtimeMs === scanned.exactMtime;
+    } finally {
+      closeSync(descriptor);
+    }
+  } catch {
+    return false;
+  }
+}

@@ -138,7 +138,8 @@ class Scanner {
       return undefined;
     }
     const size = type === 'file' ? stats.size : 0;
-    const entry: Entry = { path, type, size, mode: storedMode(stats), mtime: secondsOf(stats), target };
+    const mode = storedMode(stats);
+    const entry: Entry = { path, type, size, mode, mtime: secondsOf(stats), exactMtime: stats.mtimeMs, target };
     if (attributes) entry.attributes = attributes;
     if (type === 'folder') return recurse && selection.mayHold(path) ? this.take(entry) : undefined;
     if (selection.has(entry) && entry.mtime >= newerThan) this.take(entry);

@@ -94,15 +94,20 @@ export interface Increment {
   unchanged: ReadonlySet<string>;
 }
 
+export interface Advice {
+  /** A higher compression level at which the last disk would not be needed. */
+  diskSavingLevel?: number;
+  /** A tighter compression with which it would not be needed. */
+  diskSavingCompression?: Compression;
+}
+
 export interface Written {
   /** Entries that are on the disks, whole. */
   stored: Entry[];
   /** How many names are shorter in DOS. */
   shortenedNames: number;
-  /** A higher compression level at which the last disk would not be needed. */
-  diskSavingLevel?: number;
-  /** A tighter compression with which it would not be needed. */
-  diskSavingCompression?: Compression;
+  /** It takes a while, and needs no disk. */
+  advise?(): Promise<Advice>;
   /** Whether disk 1 has BRESTORE.COM, and whether it has a README.TXT. */
   hasRestorer?: boolean;
   hasReadme?: boolean;

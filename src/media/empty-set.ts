@@ -25,6 +25,11 @@ export class EmptySetGuard {
         if (entry.type === 'symlink') this.hasFile = true;
         source.announce(entry);
       },
+      readUnchanged: (entry, into) => {
+        const isRead = source.readUnchanged(entry, into);
+        if (isRead) this.hasFile = true;
+        return isRead;
+      },
       open: (entry) => {
         const file = source.open(entry);
         if (!file) return undefined;

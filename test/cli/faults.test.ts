@@ -24,7 +24,7 @@ describe.runIf(process.platform === 'linux')('a backup that replaces a set', () 
     for (let step = 1, status = null; status === null; step++) {
       const folder = copySet(old.folder);
       ({ status } = withFault(
-        `promises.open,promises.rename,promises.rm:${step}:SIGKILL`,
+        `fsync,promises.open,promises.rename,promises.rm:${step}:SIGKILL`,
         folder,
         replacing(from, folder),
       ));
@@ -39,9 +39,10 @@ describe.runIf(process.platform === 'linux')('a backup that replaces a set', () 
   });
 
   test.for([
-    ['promises.open:2:ENOSPC', /no space is left/],
-    ['promises.open:1:SIGINT', /Stopped/],
-    ['promises.open:1:SIGTERM', /Stopped/],
+    ['writeFileSync:2:ENOSPC', /no space is left/],
+    ['fsync:1:SIGINT', /Stopped/],
+    ['fsync:1:SIGTERM', /Stopped/],
+    ['fsync:2:EIO', /Cannot write/],
   ])('leaves the folder as it was after %s', async ([fault, message]) => {
     const { old, from } = await prepare();
     const before = snapshot(old.folder);
@@ -89,7 +90,8 @@ describe.runIf(process.platform === 'linux')('a restore', () => {
     ['SIGINT', 1, /Stopped/],
     ['SIGKILL', null, /^$/],
   ])('that meets %s leaves no partial file under its name, and can be run again', async ([what, status, message]) => {
-    const set = await makeSet(manyFiles(24, 400_000), { size: 1440 });
+    // More than is inflated at once, so that the restore cannot be over before it hears a signal.
+    const set = await makeSet({ ...manyFiles(24, 400_000), last: Buffer.alloc(12_000_000) }, { size: 1440 });
     const to = scratch();
     const result = withFault(`writeSync:5:${what}`, to, ['restore', set.folder, '--to', to]);
     expect(result).toMatchObject({ status, stderr: expect.stringMatching(message) });

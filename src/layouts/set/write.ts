@@ -1,12 +1,11 @@
 import { crc32 } from 'node:zlib';
 import { type Entry, type Notes, totalsOf } from '../../common/entry.js';
-import type { SourceFile } from '../../common/source.js';
 import { count } from '../../common/words.js';
 import { attributesOf } from '../../fat/attributes.js';
 import { FOR_RESTORER } from '../../fat/dos-names.js';
 import { type DosPath, type DosPathOf, dosPathsOnDemand } from '../../fat/dos-paths.js';
 import { canDosRestore, CODECS } from '../codecs.js';
-import type { Features, WriteJob, Written } from '../layout.js';
+import type { Advice, Features, WriteJob, Written } from '../layout.js';
 import { codecFor } from './codecs.js';
 import { Cutter, type Extras, NO_EXTRAS } from './disks/cutter.js';
 import { NO_ID, PARITY_CHUNK, PLAIN_CHUNK, type SetFields, UNPLACED } from './disks/header.js';
@@ -98,21 +97,27 @@ interface Packed {
 
 function* pack(job: WriteJob, packer: Packer, dosPathOf: DosPathOf, { stored, tooDeep }: Packed): Packing<void> {
   const { source } = job;
-  for (const scanned of source.entries) {
-    let file: SourceFile | undefined;
-    if (scanned.type === 'file') {
-      file = source.open(scanned);
-      if (!file) continue;
-    } else {
-      source.announce(scanned);
-    }
-    const entry = file?.entry ?? scanned;
-    const dos = dosPathOf(entry);
+  const record = (entry: Entry, dos: DosPath | undefined, hash?: string): void => {
     if (dos?.tooDeep) tooDeep.push(entry);
-    const hash = yield* packer.add(entry, dosRecordOf(entry, dos, job), file);
     // Spelt out, because a spread takes twice the memory.
     const { path, type, size, mode, mtime, target, attributes } = entry;
     stored.push({ path, type, size, mode, mtime, target, attributes, dosTail: dos?.tail ?? 0, inherited: false, hash });
+  };
+  for (const entry of source.entries) {
+    const dos = dosPathOf(entry);
+    if (entry.type !== 'file') {
+      source.announce(entry);
+      yield* packer.add(entry, dosRecordOf(entry, dos, job));
+      record(entry, dos);
+      continue;
+    }
+    const hash = packer.addInOneStep(entry, dosRecordOf(entry, dos, job), source);
+    if (hash) {
+      record(entry, dos, hash);
+      continue;
+    }
+    const file = source.open(entry);
+    if (file) record(file.entry, dos, yield* packer.add(file.entry, dosRecordOf(file.entry, dos, job), file));
   }
   yield* packer.flush();
 }
@@ -125,11 +130,7 @@ function countShortened(entries: CatalogEntry[]): number {
   return shortened;
 }
 
-async function adviceOn(
-  set: SetFields,
-  savings: Savings | undefined,
-  pieceLengths: number[],
-): Promise<Partial<Written>> {
+async function adviceOn(set: SetFields, savings: Savings | undefined, pieceLengths: number[]): Promise<Advice> {
   if (!savings || pieceLengths.length < 2) return {};
   const excess = pieceLengths.at(-1)!;
   const [diskSavingLevel, isWorthIt] = await Promise.all([
@@ -148,7 +149,7 @@ export async function writeSet(job: WriteJob, features: Features): Promise<Writt
   const extras = extrasFor(set, features.readRestorer);
   const [hasRestorer, hasReadme] = extras.map((file) => file.length > 0);
   const dosTree = canDosRestore(set) ? (increment?.tree ?? entries) : [];
-  const earlierTail = (path: string): number | undefined => increment?.earlier.get(path)?.dosTail;
+  const earlierTail = increment && ((path: string): number | undefined => increment.earlier.get(path)?.dosTail);
   const dosPathOf = dosPathsOnDemand(dosTree, job.codepage, earlierTail, FOR_RESTORER);
 
   const codec = await codecFor(compression, set.setId);
@@ -176,6 +177,6 @@ export async function writeSet(job: WriteJob, features: Features): Promise<Writt
     hasRestorer,
     hasReadme,
     shortenedNames: hasRestorer ? countShortened(stored) : 0,
-    ...(await adviceOn(set, savings, cutter.pieceLengths)),
+    advise: () => adviceOn(set, savings, cutter.pieceLengths),
   };
 }

@@ -1,7 +1,8 @@
 // Writes that survive a power cut, and changes to files that another program may hold open.
-import { closeSync, constants, openSync } from 'node:fs';
+import { closeSync, constants, fsync, openSync, writeFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
 import { BackriteError, ErrorCode, systemCode } from '../../common/errors.js';
 
 const IS_WINDOWS = process.platform === 'win32';
@@ -11,13 +12,16 @@ export const OPEN_ALONE = IS_WINDOWS ? 0x1000_0000 : 0;
 const BUSY_TRIES = 15;
 const BUSY_PAUSE_MS = 100;
 
+const flush = promisify(fsync);
+
+/** Only the flush goes to the thread pool, where each step would wait behind all that is being compressed. */
 export async function writeFlushed(path: string, data: Uint8Array | string): Promise<void> {
-  const file = await open(path, 'wx');
+  const descriptor = openSync(path, 'wx');
   try {
-    await file.writeFile(data);
-    await file.sync();
+    writeFileSync(descriptor, data);
+    await flush(descriptor);
   } finally {
-    await file.close();
+    closeSync(descriptor);
   }
 }
 

@@ -1,5 +1,5 @@
 // The one way in which image files are written: under a lock, and all at once. work-folders.ts has the steps.
-import { existsSync, lstatSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, lstatSync, mkdirSync, realpathSync, statSync } from 'node:fs';
 import { chmod, chown, mkdir, rename, rm, rmdir } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { BackriteError, causeOf, ErrorCode, hostError } from '../../common/errors.js';
@@ -31,7 +31,7 @@ function versionOf(path: string): string | undefined {
   return stats && `${stats.size} ${stats.mtimeNs}`;
 }
 
-async function guarded<T>(subject: string, action: () => Promise<T>): Promise<T> {
+async function guarded<T>(subject: string, action: () => Promise<T> | T): Promise<T> {
   try {
     return await action();
   } catch (error) {
@@ -64,7 +64,7 @@ export class ImageReplacement {
   /** Locks single images, which need not exist. Read them only after this. */
   async claim(paths: string[], { waitSeconds = 0 } = {}): Promise<void> {
     const real: string[] = [];
-    for (const path of paths) real.push(await guarded(path, () => Promise.resolve(realPathOf(path))));
+    for (const path of paths) real.push(await guarded(path, () => realPathOf(path)));
     for (const [at, path] of real.entries()) {
       const folder = dirname(path);
       if (!this.changes.has(folder)) {
@@ -79,7 +79,7 @@ export class ImageReplacement {
   async write(path: string, image: Uint8Array): Promise<void> {
     await guarded(path, async () => {
       const real = realPathOf(path);
-      const draft = await this.draftOf(this.changes.get(dirname(real))!, basename(real));
+      const draft = this.draftOf(this.changes.get(dirname(real))!, basename(real));
       await writeFlushed(draft, image);
       const old = statSync(real, { throwIfNoEntry: false });
       if (!old) return;
@@ -103,7 +103,7 @@ export class ImageReplacement {
     await Promise.all(this.writing);
     const change = this.changeIn(folder);
     change.added.delete(name);
-    await guarded(folder, async () => rename(join(pathOf(change.work), name), await this.draftOf(change, newName)));
+    await guarded(folder, () => rename(join(pathOf(change.work), name), this.draftOf(change, newName)));
   }
 
   remove(folder: string, name: string): void {
@@ -162,20 +162,20 @@ export class ImageReplacement {
     return this.changes.get(realpathSync(folder))!;
   }
 
-  private async makeDraft(change: Change): Promise<string> {
-    if (!change.hasDraft) await mkdir(pathOf(change.work));
+  private makeDraft(change: Change): string {
+    if (!change.hasDraft) mkdirSync(pathOf(change.work));
     change.hasDraft = true;
     return pathOf(change.work);
   }
 
-  private async draftOf(change: Change, name: string): Promise<string> {
+  private draftOf(change: Change, name: string): string {
     change.added.add(name);
-    return join(await this.makeDraft(change), name);
+    return join(this.makeDraft(change), name);
   }
 
   /** Records in a draft all that another run needs in order to finish it. */
   private async seal(change: Change, all: Change[]): Promise<void> {
-    const draft = await this.makeDraft(change);
+    const draft = this.makeDraft(change);
     const obsolete = obsoleteIn(change);
     const peers = all.filter((other) => other !== change).map(({ work }) => relative(change.work.folder, work.folder));
     if (obsolete.length > 0) await writeFlushed(join(draft, OBSOLETE), JSON.stringify(obsolete));

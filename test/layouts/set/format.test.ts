@@ -55,7 +55,7 @@ test.for([
 });
 
 test('the catalog keeps that an inherited entry is outdated', () => {
-  const file = { type: 'file', size: 1, mode: 0o644, mtime: 1, dosTail: 0, inherited: true, hash: 'ab'.repeat(12) };
+  const file = { type: 'file', size: 1, mode: 0o644, mtime: 1, dosTail: 0, inherited: true, hash: '\xab'.repeat(12) };
   const entries = [
     { ...file, path: 'current' },
     { ...file, path: 'unread', outdated: true },

@@ -60,7 +60,7 @@ test('mutated tar headers are refused or read within their bounds', () => {
 });
 
 test('a catalog comes back as it was, and mutated ones do no harm', () => {
-  const entries = [{ ...FILE, hash: 'ab'.repeat(12) }, LINK, { ...FILE, path: 'a/\udc90' }];
+  const entries = [{ ...FILE, hash: '\xab'.repeat(12) }, LINK, { ...FILE, path: 'a/\udc90' }];
   const catalog = {
     members: [{ length: 700, size: 4608 }],
     pieceLengths: [1_454_080],

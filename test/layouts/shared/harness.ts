@@ -110,6 +110,11 @@ function sourceOf(files: Files, { scanned = {}, unopenable = [], spoiled = [] }:
   return {
     entries: [...entries.values()],
     announce() {},
+    readUnchanged({ path }, into) {
+      const data = Buffer.from(files[path] as Buffer);
+      data.copy(into);
+      return data.length === into.length && !unopenable.includes(path) && !spoiled.includes(path);
+    },
     open(entry) {
       expect(opened.has(entry.path), `${entry.path} is opened twice`).toBe(false);
       opened.add(entry.path);

@@ -14,3 +14,10 @@ export function pathAt(bytes: Buffer, start: number, end: number): string {
   const text = bytes.toString('latin1', start, end);
   return BEYOND_ASCII.test(text) ? pathFromBytes(bytes.subarray(start, end)) : text;
 }
+
+/** Returns how many bytes it wrote. For short texts, a loop is quicker than a call into Node. */
+export function writeByteText(into: Buffer, at: number, text: ByteText, most: number = text.length): number {
+  const length = Math.min(text.length, most);
+  for (let index = 0; index < length; index++) into[at + index] = text.charCodeAt(index);
+  return length;
+}

@@ -18,7 +18,7 @@ const ATTRIBUTE_SHIFT = 4;
 const CRC_AT = 4;
 const PREFIX_SIZE = 8;
 const USUAL_ENTRY_SIZE = 40;
-const NO_HASH = '00'.repeat(CONTENT_HASH_SIZE);
+const NO_HASH = '\0'.repeat(CONTENT_HASH_SIZE);
 /** The longest that Windows allows, in UTF-8. */
 const MAX_TARGET_BYTES = 3 * 32 * 1024;
 /** Bounds the memory that a wrong catalog can claim, inflated or as paths. */
@@ -72,7 +72,7 @@ function writeColumns(out: ByteWriter, entries: CatalogEntry[]): void {
   for (const { type, size } of entries) if (type === 'file') out.number(size);
   entries.forEach(({ dosTail }) => out.number(dosTail));
   for (const { target } of entries) if (target !== undefined) out.string(toByteText(target));
-  for (const { type, hash } of entries) if (type === 'file') out.hex(hash ?? NO_HASH);
+  for (const { type, hash } of entries) if (type === 'file') out.bytes(hash ?? NO_HASH);
 }
 
 /** The part of a catalog that does not depend on how the tar was compressed. */
@@ -156,7 +156,7 @@ function readColumns(input: ByteReader, paths: string[]): CatalogEntry[] {
   }
   entries.forEach((entry, at) => {
     if (entry.type !== 'file') return;
-    const hash = input.hex(CONTENT_HASH_SIZE);
+    const hash = input.bytes(CONTENT_HASH_SIZE);
     if (!(kinds[at] & VOID)) entry.hash = hash;
   });
   return entries;

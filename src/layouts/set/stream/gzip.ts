@@ -1,5 +1,4 @@
-import { promisify } from 'node:util';
-import { constants, crc32, deflateRaw, gunzip } from 'node:zlib';
+import { constants, crc32, createDeflateRaw, createGunzip, deflateRawSync } from 'node:zlib';
 import { availableParallelism } from 'node:os';
 import { chunksOf } from '../disks/index-file.js';
 import { type Anchor, type Codec, type Frame, isLoss, type Loss, readUpTo, type Stream, type TarRun } from './codec.js';
@@ -15,6 +14,7 @@ import {
   TRAILER_SIZE,
 } from './label.js';
 import { END_OF_TAR } from './tar.js';
+import { runOnPool } from './zlib-pool.js';
 
 const MEMBER_SIZE = 256 * 1024;
 /** Deflate's worst case is far below this; a label that claims more is wrong. */
@@ -37,9 +37,6 @@ interface Settings {
   room: number;
 }
 
-const deflateOnPool = promisify(deflateRaw);
-const gunzipOnPool = promisify(gunzip);
-
 function storedBlocks(data: Buffer, isLast: boolean): Buffer[] {
   return chunksOf(data, LONGEST_STORED_BLOCK).flatMap((block, at, blocks) => {
     const header = Buffer.allocUnsafe(STORED_BLOCK_HEADER);
@@ -51,14 +48,13 @@ function storedBlocks(data: Buffer, isLast: boolean): Buffer[] {
 }
 
 /** A stretch that is not the last ends on a byte boundary, so that the next can simply follow it. */
-async function deflated(data: Buffer, start: number, end: number, { level, room }: Settings): Promise<Buffer[]> {
-  const blocks = await deflateOnPool(data.subarray(start, end), {
+function deflated(data: Buffer, start: number, end: number, { level, room }: Settings): Promise<Buffer[]> {
+  return runOnPool(createDeflateRaw, data.subarray(start, end), {
     level,
     chunkSize: Math.min(room, end - start + MOST_GROWTH),
-    finishFlush: end === data.length ? constants.Z_FINISH : constants.Z_SYNC_FLUSH,
+    flush: end === data.length ? constants.Z_FINISH : constants.Z_SYNC_FLUSH,
     dictionary: start > 0 ? data.subarray(Math.max(0, start - WINDOW_SIZE), start) : undefined,
   });
-  return [blocks];
 }
 
 async function deflateBlocks({ data, longContents }: TarRun, settings: Settings): Promise<Buffer[]> {
@@ -111,7 +107,7 @@ export class GzipCodec implements Codec {
   }
 
   // The catalog rides in gzip headers, ahead of tar's end: no tar sees it, and none stops reading before it.
-  async encodeTail(catalog: Buffer, { offset, tarOffset }: Anchor): Promise<Buffer> {
+  encodeTail(catalog: Buffer, { offset, tarOffset }: Anchor): Promise<Buffer> {
     const place = { setTag: this.setTag!, tarOffset };
     const members = chunksOf(catalog, CATALOG_PART).map((part) => {
       const subfield = Buffer.concat([Buffer.from('BK\0\0'), part]);
@@ -120,8 +116,8 @@ export class GzipCodec implements Codec {
       offset += carrier.length;
       return carrier;
     });
-    const end = member({ ...place, offset, kind: Kind.End }, END_OF_TAR, [await deflateOnPool(END_OF_TAR)]);
-    return Buffer.concat([...members, end]);
+    const end = member({ ...place, offset, kind: Kind.End }, END_OF_TAR, [deflateRawSync(END_OF_TAR)]);
+    return Promise.resolve(Buffer.concat([...members, end]));
   }
 
   async frameAt(stream: Stream, offset: number): Promise<Frame | undefined> {
@@ -153,7 +149,8 @@ export class GzipCodec implements Codec {
 
   async decode(bytes: Buffer, size: number): Promise<Buffer | undefined> {
     const limits = { maxOutputLength: Math.max(size, 1), chunkSize: size + constants.Z_MIN_CHUNK };
-    const data = await gunzipOnPool(bytes, limits).catch(() => undefined);
+    const parts = await runOnPool(createGunzip, bytes, limits).catch(() => undefined);
+    const data = parts && (parts.length === 1 ? parts[0] : Buffer.concat(parts));
     return data?.length === size ? data : undefined;
   }
 

@@ -1,9 +1,9 @@
 // Lays entries out as tar, in runs that each become one member.
+import { ContentHash, hashOf } from '../../../common/content-hash.js';
 import type { Entry } from '../../../common/entry.js';
-import type { SourceFile } from '../../../common/source.js';
+import type { Source, SourceFile } from '../../../common/source.js';
 import { roundUp } from '../../../fat/geometry.js';
 import type { TarRun } from './codec.js';
-import { ContentHash, hashOf } from '../../../common/content-hash.js';
 import { BLOCK, type DosRecord, headerLength, markVoid, writeHeader } from './tar.js';
 
 /** Shorter contents are not worth a deflate block of their own. */
@@ -29,21 +29,33 @@ export class Packer {
     return this.run.tarOffset + this.used;
   }
 
+  /** Most files go this way. Returns the hash of its contents; or nothing, and then it must go by `add`. */
+  addInOneStep(entry: Entry, dos: DosRecord | undefined, source: Source): string | undefined {
+    const start = this.used + headerLength(entry);
+    const end = start + entry.size;
+    if (entry.size === 0 || entry.size >= READ_STEP || end > this.run.data.length) return undefined;
+    const contents = this.run.data.subarray(start, end);
+    if (!source.readUnchanged(entry, contents)) {
+      contents.fill(0);
+      return undefined;
+    }
+    this.putHeader(entry, dos);
+    this.noteContents(entry.size);
+    this.used = roundUp(this.used, BLOCK);
+    return hashOf(contents);
+  }
+
   /** Reads and closes `file`. Returns the hash of its contents, or nothing if it had to be marked void. */
   *add(entry: Entry, dos: DosRecord | undefined, file?: SourceFile): Packing<string | undefined> {
     let hash: string | undefined;
     let isWhole: boolean | undefined;
     try {
-      const length = headerLength(entry);
       // A header alone in a member would make its file depend on a member that holds none of its bytes.
-      if (length + (entry.size > 0 ? BLOCK : 0) > this.room) yield* this.flush();
-      this.run.firstEntry ??= this.used;
-      writeHeader(this.run.data, this.used, entry, dos);
-      this.used += length;
+      if (headerLength(entry) + (entry.size > 0 ? BLOCK : 0) > this.room) yield* this.flush();
+      this.putHeader(entry, dos);
       if (!file) return undefined;
-      const isOneRead = entry.size <= Math.min(this.room, READ_STEP);
-      hash = isOneRead ? hashOf(this.readPart(file, entry.size)) : yield* this.readInParts(file);
-      this.padBlock();
+      hash = yield* this.readInParts(file);
+      this.used = roundUp(this.used, BLOCK);
     } finally {
       isWhole = file?.close();
     }
@@ -68,11 +80,18 @@ export class Packer {
     return this.run.data.length - this.used;
   }
 
+  private putHeader(entry: Entry, dos: DosRecord | undefined): void {
+    this.run.firstEntry ??= this.used;
+    this.used = writeHeader(this.run.data, this.used, entry, dos);
+  }
+
   private *readInParts(file: SourceFile): Packing<string> {
     const hash = new ContentHash();
     for (let left = file.entry.size; left > 0;) {
       if (this.room === 0) yield* this.flush();
-      const part = this.readPart(file, Math.min(left, this.room, READ_STEP));
+      const part = this.run.data.subarray(this.used, this.used + Math.min(left, this.room, READ_STEP));
+      file.read(part);
+      this.noteContents(part.length);
       hash.update(part);
       left -= part.length;
       if (part.length === READ_STEP) yield undefined;
@@ -80,25 +99,16 @@ export class Packer {
     return hash.digest();
   }
 
-  private readPart(file: SourceFile, length: number): Buffer {
-    const [start, end] = [this.used, this.used + length];
-    const part = this.run.data.subarray(start, end);
-    file.read(part);
-    if (length >= LONG_CONTENTS) this.run.longContents.push([start, end]);
-    this.used = end;
-    return part;
+  private noteContents(length: number): void {
+    if (length >= LONG_CONTENTS) this.run.longContents.push([this.used, this.used + length]);
+    this.used += length;
   }
 
-  private padBlock(): void {
-    const padded = roundUp(this.used, BLOCK);
-    this.run.data.fill(0, this.used, padded);
-    this.used = padded;
-  }
-
+  /** All zeros, which are tar's padding. */
   private emptyRun(tarOffset: number): TarRun {
     const size = this.runSizes.next().value;
     const memory = this.spare.pop();
-    const data = memory && memory.byteLength >= size ? Buffer.from(memory, 0, size) : Buffer.allocUnsafeSlow(size);
+    const data = memory && memory.byteLength >= size ? Buffer.from(memory, 0, size).fill(0) : Buffer.alloc(size);
     return { data, tarOffset, firstEntry: undefined, longContents: [] };
   }
 }

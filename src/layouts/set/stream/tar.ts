@@ -4,7 +4,7 @@ import { MAX_PATH_BYTES } from '../../../common/limits.js';
 import { keptAttributes } from '../../../fat/attributes.js';
 import type { OemText } from '../../../fat/codepage.js';
 import { roundUp } from '../../../fat/geometry.js';
-import { type ByteText, pathAt, toByteText } from './byte-text.js';
+import { type ByteText, pathAt, toByteText, writeByteText } from './byte-text.js';
 
 export const BLOCK = 512;
 export const END_OF_TAR = Buffer.alloc(2 * BLOCK);
@@ -53,9 +53,9 @@ export interface DosRecord {
   path: OemText;
 }
 
-function writeDigits(into: Buffer, at: number, digits: number, value: number, base: number): void {
+function writeDigits(into: Buffer, at: number, digits: number, value: number, base: 8 | 16): void {
   for (let digit = digits - 1; digit >= 0; digit--) {
-    into[at + digit] = DIGITS.charCodeAt(value % base);
+    into[at + digit] = DIGITS.charCodeAt(value & (base - 1));
     value = Math.floor(value / base);
   }
 }
@@ -79,7 +79,7 @@ function readNumber(header: Buffer, at: number, size: number): number {
 function startHeader(into: Buffer, at: number, type: string, name: ByteText, size: number, mtime: number): Buffer {
   const header = into.subarray(at, at + BLOCK);
   header.set(TEMPLATE);
-  header.write(name, 0, NAME_SIZE, 'latin1');
+  writeByteText(header, 0, name, NAME_SIZE);
   writeNumber(header, SIZE_AT, size);
   writeNumber(header, TIME_AT, mtime);
   header[TYPE_AT] = type.charCodeAt(0);
@@ -124,21 +124,24 @@ function writeLongEntry(into: Buffer, at: number, type: string, text: ByteText):
   return end;
 }
 
-export function writeHeader(into: Buffer, at: number, entry: Entry, dos?: DosRecord): void {
-  const [name, target] = [nameOf(entry), targetOf(entry)];
+/** Returns where the entry's data goes. */
+export function writeHeader(into: Buffer, at: number, entry: Entry, dos?: DosRecord): number {
+  const name = nameOf(entry);
+  const target = targetOf(entry);
   at = writeLongEntry(into, at, LONG_LINK, target);
   at = writeLongEntry(into, at, LONG_NAME, name);
 
   const header = startHeader(into, at, TYPES[entry.type], name, entry.size, entry.mtime);
   writeDigits(header, MODE_AT, MODE_SIZE - 1, entry.mode, 8);
   if (entry.type === 'symlink') {
-    header.write(target, LINK_AT, NAME_SIZE, 'latin1');
+    writeByteText(header, LINK_AT, target, NAME_SIZE);
   } else if (dos) {
     writeDigits(header, DOS_ATTRIBUTES_AT, DOS_STAMP_AT - DOS_ATTRIBUTES_AT, dos.attributes, 16);
     writeDigits(header, DOS_STAMP_AT, DOS_PATH_AT - DOS_STAMP_AT, dos.stamp, 16);
-    header.write(dos.path, DOS_PATH_AT, 'latin1');
+    writeByteText(header, DOS_PATH_AT, dos.path);
   }
   sealHeader(header);
+  return at + BLOCK;
 }
 
 /** Where a text ends: at a zero byte, or with its field. */

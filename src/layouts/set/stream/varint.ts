@@ -1,5 +1,5 @@
 // LEB128 numbers and zero-ended strings. Arithmetic, not shifts, because sizes and times pass 32 bits.
-import type { ByteText } from './byte-text.js';
+import { type ByteText, writeByteText } from './byte-text.js';
 
 const MORE = 0x80;
 const LONGEST_NUMBER = 8;
@@ -26,16 +26,15 @@ export class ByteWriter {
     return this.number(value < 0 ? -2 * value - 1 : 2 * value);
   }
 
-  hex(digits: string): this {
-    this.reserve(digits.length / 2);
-    this.length += this.buffer.write(digits, this.length, 'hex');
+  /** With no mark at its end. */
+  bytes(text: ByteText): this {
+    this.reserve(text.length);
+    this.length += writeByteText(this.buffer, this.length, text);
     return this;
   }
 
   string(text: ByteText): this {
-    this.reserve(text.length);
-    this.length += this.buffer.write(text, this.length, 'latin1');
-    return this.number(0);
+    return this.bytes(text).number(0);
   }
 
   result(): Buffer {
@@ -69,9 +68,9 @@ export class ByteReader {
     return value % 2 ? -(value + 1) / 2 : value / 2;
   }
 
-  hex(length: number): string {
+  bytes(length: number): ByteText {
     const start = this.skip(length);
-    return this.buffer.toString('hex', start, start + length);
+    return this.buffer.toString('latin1', start, start + length);
   }
 
   /** Copies a string into `target`, and returns where it ends there. */
