@@ -65,7 +65,10 @@ export function placeOn(volume: Volume, header: Header, keyBlock: Buffer, files:
   const names = bodyNames(header, volume);
 
   const index = add(indexName(header), Buffer.alloc(indexLength - clusterSize));
-  const bodySectors = files.flatMap((file, at) => (file.length > 0 ? sectorsOf(volume, add(names[at], file)) : []));
+  let bodySectors: number[] = [];
+  files.forEach((file, at) => {
+    if (file.length > 0) bodySectors = bodySectors.concat(sectorsOf(volume, add(names[at], file)));
+  });
   volume.prependCluster(index);
 
   const indexSectors = sectorsOf(volume, index);
