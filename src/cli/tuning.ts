@@ -2,16 +2,12 @@
 import { availableParallelism } from 'node:os';
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 
-/** How much a function must run before it is optimised: V8's own figure, and about five times that. */
-const USUAL_BUDGET = 132 * 1024;
-const PATIENT_BUDGET = 700_000;
-const SHORT_JOB_MS = 600;
+/** How much a function must run before it is optimised: a few times V8's own figure. */
+const PATIENT_BUDGET = 300_000;
 
 /** Node 20 optimises so eagerly that a short job spends an eighth of its time on it. Later ones lack the flag. */
 function optimiseOnlyHotCode(): void {
-  if (!process.versions.node.startsWith('20.')) return;
-  setFlagsFromString(`--interrupt-budget=${PATIENT_BUDGET}`);
-  setTimeout(() => setFlagsFromString(`--interrupt-budget=${USUAL_BUDGET}`), SHORT_JOB_MS).unref();
+  if (process.versions.node.startsWith('20.')) setFlagsFromString(`--interrupt-budget=${PATIENT_BUDGET}`);
 }
 
 /** By how many percent the heap may grow between two full collections. */

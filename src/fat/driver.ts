@@ -7,6 +7,8 @@ import { bootSector } from './boot-sector.js';
 import { clusterOffset, type Geometry } from './geometry.js';
 import { END_OF_CHAIN, FREE, isEndOfChain, type Table } from './table.js';
 
+let fatfsVolume: typeof FatfsVolume | undefined;
+
 /**
  * fatfs on an image in memory, made synchronous. The caller checks chains and free space first.
  * A file in one run of clusters is simply copied, since fatfs is slow to load and makes several calls for each cluster.
@@ -94,7 +96,7 @@ export class Driver {
     };
     // fatfs demands 55AA and a parameter block, so it is shown a boot sector made from the geometry.
     const shownBootSector = bootSector(geometry, { label: '', serial: 0, banner: '' });
-    const fatfsVolume = createRequire(import.meta.url)('fatfs/vol.js') as typeof FatfsVolume;
+    fatfsVolume ??= createRequire(import.meta.url)('fatfs/vol.js') as typeof FatfsVolume;
     const volume = fatfsVolume.init({ ...device, sectorSize, numSectors: geometry.totalSectors }, {}, shownBootSector);
 
     // Its cache only copies what is already in memory.

@@ -19,7 +19,7 @@ function skew(data: Buffer, stride: number): number {
   for (let at = 0; at < data.length; at += stride) counts[data[at]]++;
   const samples = Math.ceil(data.length / stride);
   let squares = 0;
-  for (const count of counts) squares += count * count;
+  for (let byte = 0; byte < counts.length; byte++) squares += counts[byte] * counts[byte];
   return (256 * squares) / samples ** 2 - 1 - CHI_SQUARED_BY_CHANCE / samples;
 }
 
