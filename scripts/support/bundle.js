@@ -55,6 +55,13 @@ export async function bundle(settings) {
   return Object.keys(metafile.inputs).filter((path) => !/^(part|builtin):/.test(path));
 }
 
+const BANNER = [
+  "'use strict';",
+  "const importMetaUrl = require('node:url').pathToFileURL(__filename).href;",
+  // src/common/shipped-file.ts looks for this.
+  "const backriteFolder = require('node:path').join(__filename, '..', '..');",
+];
+
 /** One CommonJS file starts sooner than modules do, and before Node has fixed the size of its thread pool. */
 export async function bundleCommandLine(outdir) {
   const strictCommonJs = {
@@ -66,7 +73,7 @@ export async function bundleCommandLine(outdir) {
     // Cached code cannot call import(), so it becomes require().
     supported: { 'dynamic-import': false },
     define: { 'import.meta.url': 'importMetaUrl' },
-    banner: { js: "'use strict';\nconst importMetaUrl = require('node:url').pathToFileURL(__filename).href;" },
+    banner: { js: BANNER.join('\n') },
   };
   const inputs = await Promise.all([
     bundle({

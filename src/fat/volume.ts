@@ -169,9 +169,14 @@ export class Volume {
     Object.assign(entry, this.putEntry(entry, entry.slots, cluster, entry.size + clusterSize));
   }
 
-  /** Replaces whole clusters of a file in place. */
-  overwrite(entry: DirectoryEntry, position: number, data: Buffer): void {
-    this.writeClusters(entry.cluster, position, data);
+  /** Replaces the contents of a file in place. `data` fills its clusters exactly. */
+  overwrite(entry: DirectoryEntry, data: Buffer): void {
+    const { clusterSize } = this.geometry;
+    const { clusters } = this.soundChain(entry);
+    if (data.length !== clusters.length * clusterSize) throw new RangeError(`${entry.name} has another length`);
+    clusters.forEach((cluster, at) => {
+      data.copy(this.image, clusterOffset(this.geometry, cluster), at * clusterSize, (at + 1) * clusterSize);
+    });
   }
 
   addFolder(spec: EntrySpec, parent?: DirectoryEntry): DirectoryEntry {

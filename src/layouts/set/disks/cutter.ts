@@ -150,7 +150,7 @@ export class Cutter {
       tailOffset: tailOffset ?? 0,
       shardChunks: this.parity?.shardChunks ?? 0,
     };
-    placeOn(disk.volume, header, this.keyBlock, files);
+    placeOn(disk.volume, header, this.keyBlock, files, body);
     this.current = undefined;
     if (!(await this.diskTarget.commit(disk))) return;
 

@@ -51,10 +51,15 @@ function extentsOf(sectors: number[]): Extent[] {
 }
 
 /** `files` are the piece, the restorer and the instructions, less any that is empty. Returns the header as written. */
-export function placeOn(volume: Volume, header: Header, keyBlock: Buffer, files: Buffer[]): Header {
+export function placeOn(
+  volume: Volume,
+  header: Header,
+  keyBlock: Buffer,
+  files: Buffer[],
+  body: Buffer = joinBody(files),
+): Header {
   const { geometry } = volume;
   const { clusterSize } = geometry;
-  const body = joinBody(files);
   const lengths = files.map((file) => file.length);
   const indexLength =
     header.last || header.parity
@@ -79,6 +84,6 @@ export function placeOn(volume: Volume, header: Header, keyBlock: Buffer, files:
     copySector: indexSectors.at(-1)!,
     extents: extentsOf(bodySectors),
   };
-  volume.overwrite(index, 0, encodeIndex(placed, keyBlock, body));
+  volume.overwrite(index, encodeIndex(placed, keyBlock, body));
   return placed;
 }

@@ -59,7 +59,9 @@ function kindOf({ type, inherited, outdated, hash, attributes = 0 }: CatalogEntr
 /** Writes how many bytes a path shares with the one before, and the rest. Returns its bytes. */
 function writePath(out: ByteWriter, path: string, before: ByteText): ByteText {
   const bytes = toByteText(path);
-  let shared = 0;
+  // Most paths share their whole folder, which is quicker to check in one step.
+  const folder = bytes.slice(0, bytes.lastIndexOf('/') + 1);
+  let shared = before.slice(0, folder.length) === folder ? folder.length : 0;
   while (shared < bytes.length && bytes.charCodeAt(shared) === before.charCodeAt(shared)) shared++;
   out.number(shared).string(bytes.slice(shared));
   return bytes;
