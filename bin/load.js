@@ -1,4 +1,4 @@
-// Runs a bundled CommonJS file. V8's cache of its compiled code saves a quarter of the time that backrite takes to start.
+// Runs a bundled CommonJS file. V8's cache of its compiled code saves much of the time that backrite takes to start.
 const { Script } = require('node:vm');
 const { crc32 } = require('node:zlib');
 
@@ -33,7 +33,8 @@ function load({ source, filename, cache, require }) {
 
 /** The cache holds only the functions that `rehearse` gets to call. With all of them it would take longer to load. */
 async function makeCache({ source, filename, require }, rehearse) {
-  const script = compile(source, filename);
+  // The name goes into the cache, which must not tell where it was built.
+  const script = compile(source, 'cli.cjs');
   await rehearse(exportsOf(script, filename, require));
   const code = script.createCachedData();
   const crc = Buffer.alloc(CRC_SIZE);

@@ -6,6 +6,9 @@ import { join } from 'node:path';
 import { CACHE_NAME, makeCache } from '../../bin/load.js';
 import { ROOT } from './project.js';
 
+/** Exit codes. It does not matter if a file of the source was changing. */
+const FINISHED = [0, 3];
+
 // `main` would change V8's flags, and V8 refuses a cache that was saved under other flags.
 async function rehearse({ run }) {
   const work = mkdtempSync(join(tmpdir(), 'backrite-build-'));
@@ -17,7 +20,7 @@ async function rehearse({ run }) {
   ];
   try {
     for (const words of jobs) {
-      if ((await run(words)) !== 0) throw new Error(`The new build failed at: backrite ${words.join(' ')}`);
+      if (!FINISHED.includes(await run(words))) throw new Error(`The new build failed at: backrite ${words.join(' ')}`);
     }
   } finally {
     rmSync(work, { recursive: true, force: true });

@@ -29,6 +29,7 @@ test('V8 takes the cache of the command line, unless the cache or the source has
   const [source, cache] = ['cli.cjs', CACHE_NAME].map((name) => readFileSync(join(ROOT, 'dist', name)));
   const isUsed = (text: Buffer, code: Buffer, name: string) => compile(text, name, code).cachedDataRejected === false;
   expect(isUsed(source, cache, 'sound')).toBe(true);
+  expect(cache.includes(join(ROOT, 'dist'))).toBe(false);
   expect(isUsed(source, Buffer.from(cache).fill(0, 5000, 5512), 'damaged')).toBe(false);
   expect(isUsed(source, Buffer.alloc(0), 'empty')).toBe(false);
   expect(isUsed(Buffer.from(`${source}`.replace('backrite', 'BACKRITE')), cache, 'edited')).toBe(false);
