@@ -19,7 +19,14 @@ import type { OldDisk } from '../target.js';
 import { examineFolder } from './gather.js';
 import { visibleNames } from './image-folder.js';
 import { ImageNames, isFirstImageName, patternOf } from './image-names.js';
-import { chooseOldSet, isRestOf, type OldSetClues, refuseUnopened, requireDeletable, requireReplaceable } from './old-set.js';
+import {
+  chooseOldSet,
+  isRestOf,
+  type OldSetClues,
+  refuseUnopened,
+  requireDeletable,
+  requireReplaceable,
+} from './old-set.js';
 import { setPathsIn } from './own-paths.js';
 import { nameInRow, remainsOf } from './remains.js';
 import type { ImageReplacement } from './replacement.js';
@@ -230,13 +237,18 @@ export class NewImages {
     const heads = others.map(headOfDisks);
     const oldId = this.oldSet.length > 0 ? headOfDisks(this.oldSet).setId : undefined;
     const orphan = heads.find((head) => oldId !== undefined && head.parentId === oldId);
-    if (orphan) this.job.warn(`The increment ${setName(orphan)} builds on the set that is replaced, and is of little use without it.`);
+    if (orphan)
+      this.job.warn(
+        `The increment ${setName(orphan)} builds on the set that is replaced, and is of little use without it.`,
+      );
     if (this.settings.replace && this.oldSet.length === 0 && this.elsewhere.length === 0) {
       this.job.warn(`No set in ${to} has that place or name, so none is replaced.`);
     }
     const keepsOldName = this.settings.set !== undefined && this.settings.name === undefined && this.oldSet.length > 0;
     if (!keepsOldName && heads.some((head) => head.setName === newName)) {
-      this.job.warn(`Another set in ${to} has the same name. Give each its own with ${option('name')}, or use their ids.`);
+      this.job.warn(
+        `Another set in ${to} has the same name. Give each its own with ${option('name')}, or use their ids.`,
+      );
     }
   }
 
@@ -256,7 +268,10 @@ export class NewImages {
     const image = this.imageNamed(name);
     if (this.isDiskOfASet(name)) {
       const advice = `Pass ${option('beside')} to take the next free numbers.`;
-      throw new BackriteError(ErrorCode.SetExists, `${path} is in the way: it is a disk of ${setName(image!.identity!)}. ${advice}`);
+      throw new BackriteError(
+        ErrorCode.SetExists,
+        `${path} is in the way: it is a disk of ${setName(image!.identity!)}. ${advice}`,
+      );
     }
     if (image?.identity || !existsSync(path)) return;
     if (!replace || !image || !this.isExpendable(image)) {
