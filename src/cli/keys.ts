@@ -49,6 +49,7 @@ export function keysOf(
   if (args.passphraseFile !== undefined) return { identities, passphrase: readPassphrase(args.passphraseFile) };
   const fromEnvironment = process.env.BACKRITE_PASSPHRASE;
   if (fromEnvironment) return { identities, passphrase: () => Promise.resolve(fromEnvironment) };
+  // Standard input comes last, because the first look at it takes time.
   const canAsk = prompt !== 'never' && process.stderr.isTTY && process.stdin.isTTY;
   if (!canAsk) return { identities };
   let answer: Promise<string> | undefined;

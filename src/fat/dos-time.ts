@@ -13,10 +13,10 @@ export function toStamp(seconds: number, utc: boolean = false): number {
   const year = utc ? time.getUTCFullYear() : time.getFullYear();
   if (seconds < 0 || year < FIRST_YEAR) return pack(FIRST_YEAR, 1, 1, 0, 0, 0);
   if (Number.isNaN(year) || year > LAST_YEAR) return pack(LAST_YEAR, 12, 31, 23, 59, 58);
-  if (!utc)
-    return pack(year, time.getMonth() + 1, time.getDate(), time.getHours(), time.getMinutes(), time.getSeconds());
-  const month = time.getUTCMonth() + 1;
-  return pack(year, month, time.getUTCDate(), time.getUTCHours(), time.getUTCMinutes(), time.getUTCSeconds());
+  const month = (utc ? time.getUTCMonth() : time.getMonth()) + 1;
+  return utc
+    ? pack(year, month, time.getUTCDate(), time.getUTCHours(), time.getUTCMinutes(), time.getUTCSeconds())
+    : pack(year, month, time.getDate(), time.getHours(), time.getMinutes(), time.getSeconds());
 }
 
 /** Seconds since 1970. A month or day of 0, as early DOS left them, counts as 1. */

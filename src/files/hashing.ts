@@ -33,6 +33,7 @@ export async function hashOfFile(
   return isWhole ? hash.digest() : undefined;
 }
 
+/** An id is made from the hashes in hex. Any other spelling would change the bytes of every reproducible set. */
 const inHex = (hash?: string): string | undefined => hash && Buffer.from(hash, 'latin1').toString('hex');
 
 /** The same for the same contents and settings, and for nothing else, so that a foreign disk is still noticed. */

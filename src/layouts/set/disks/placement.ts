@@ -50,7 +50,10 @@ function extentsOf(sectors: number[]): Extent[] {
   return extents.length <= MAX_EXTENTS ? extents : [];
 }
 
-/** `files` are the piece, the restorer and the instructions, less any that is empty. Returns the header as written. */
+/**
+ * `files` are the piece, the restorer and the instructions; an empty one is left off the disk. A caller that has joined
+ * them already passes that `body`, to save a copy. Returns the header as written.
+ */
 export function placeOn(
   volume: Volume,
   header: Header,
@@ -70,6 +73,7 @@ export function placeOn(
   const names = bodyNames(header, volume);
 
   const index = add(indexName(header), Buffer.alloc(indexLength - clusterSize));
+  // Joined with `concat`, because `flatMap` is slow on thousands of sectors.
   let bodySectors: number[] = [];
   files.forEach((file, at) => {
     if (file.length > 0) bodySectors = bodySectors.concat(sectorsOf(volume, add(names[at], file)));

@@ -40,7 +40,7 @@ export class Packer {
       return undefined;
     }
     this.putHeader(entry, dos);
-    this.noteContents(entry.size);
+    this.keepContents(entry.size);
     this.used = roundUp(this.used, BLOCK);
     return hashOf(contents);
   }
@@ -91,7 +91,7 @@ export class Packer {
       if (this.room === 0) yield* this.flush();
       const part = this.run.data.subarray(this.used, this.used + Math.min(left, this.room, READ_STEP));
       file.read(part);
-      this.noteContents(part.length);
+      this.keepContents(part.length);
       hash.update(part);
       left -= part.length;
       if (part.length === READ_STEP) yield undefined;
@@ -99,7 +99,8 @@ export class Packer {
     return hash.digest();
   }
 
-  private noteContents(length: number): void {
+  /** Moves past contents that have been read into the run. */
+  private keepContents(length: number): void {
     if (length >= LONG_CONTENTS) this.run.longContents.push([this.used, this.used + length]);
     this.used += length;
   }
