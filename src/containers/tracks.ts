@@ -24,6 +24,7 @@ type Shape = Pick<Geometry, 'sectorSize' | 'sectorsPerTrack' | 'heads' | 'totalS
 
 const SMALLEST_SECTOR = 128;
 const LARGEST_SIZE_CODE = 7;
+const USUAL_CYLINDERS = [40, 77, 80];
 const SPARE_CYLINDERS = 4;
 const MOST_SECTORS_A_TRACK = 64;
 
@@ -100,12 +101,19 @@ function shapeOf(sectors: Sector[]): Shape {
   return { sectorSize: sectors[0].size, sectorsPerTrack, heads, totalSectors: cylinders * heads * sectorsPerTrack };
 }
 
+function isJustOver(cylinders: number, least: number): boolean {
+  return Number.isInteger(cylinders) && cylinders >= least && cylinders <= least + SPARE_CYLINDERS;
+}
+
 /** The file system may use fewer sides, sectors or cylinders than were read, or more. */
 function shapeFor(geometry: Geometry, seen: Shape): Shape {
   if (geometry.sectorSize !== seen.sectorSize || geometry.imageSize > LARGEST_UNPACKED) return seen;
-  const spareCylinders = (seen.totalSectors - geometry.totalSectors) / (seen.heads * seen.sectorsPerTrack);
+  const perCylinder = seen.heads * seen.sectorsPerTrack;
+  const needed = geometry.totalSectors / perCylinder;
+  // 360K is also 36 cylinders of ten sectors, but no disk has 36: it has 40, with a sector to spare on each track.
+  const makesWholeDisk = USUAL_CYLINDERS.some((usual) => isJustOver(needed, usual));
   // Where the total fits what was read, it is the boot sector's count of heads or sectors that is wrong.
-  const fits = Number.isInteger(spareCylinders) && spareCylinders >= 0 && spareCylinders <= SPARE_CYLINDERS;
+  const fits = makesWholeDisk && isJustOver(seen.totalSectors / perCylinder, needed);
   return fits || !hasTracks(geometry) ? { ...seen, totalSectors: geometry.totalSectors } : geometry;
 }
 

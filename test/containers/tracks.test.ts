@@ -6,7 +6,18 @@ import { expectFiles, outsideImage } from '../layouts/shared/harness.js';
 import { expectWhole, makeSet, restoreTo } from '../support/sets.js';
 import { mustRun, needs, outsideFile } from '../support/tools.js';
 import { dice, noise } from '../support/trees.js';
-import { asCompressed, converted, diskIn, editImd, FILES, rawImage, restored, saved, td0Sectors } from './samples.js';
+import {
+  asCompressed,
+  converted,
+  diskIn,
+  editImd,
+  FILES,
+  type ImdTrack,
+  rawImage,
+  restored,
+  saved,
+  td0Sectors,
+} from './samples.js';
 
 beforeEach((context) => needs(context, 'dsktrans'));
 
@@ -78,6 +89,39 @@ describe('an IMD', () => {
 
   test('may have a spare cylinder', async () => {
     await expectDisk(edited((tracks) => [...tracks, { ...tracks[0], cylinder: 40 }]));
+  });
+
+  const withTenthSector = (track: ImdTrack) => ({
+    ...track,
+    sectors: [...track.sectors, { number: 10, type: 1, data: noise(512) }],
+  });
+
+  test.for([160, 320, 360, 720])('of a %iK disk may have a sector on each track that DOS does not use', async (kib) => {
+    const imd = editImd(converted(rawImage(kib), 'imd'), (tracks) => tracks.map(withTenthSector));
+    await expectDisk(imd, [], rawImage(kib));
+  });
+
+  test('with unused sectors or an unused side keeps its shape, wherever it is cut short', async () => {
+    const withBack = (track: ImdTrack) => [track, { ...track, head: 1 }];
+    const cases = [
+      [720, withTenthSector, [71, 72, 74, 76, 77]],
+      [320, withTenthSector, [32, 36]],
+      [160, withBack, [20, 24]],
+    ] as const;
+    for (const [kib, widen, lengths] of cases) {
+      const imd = converted(rawImage(kib), 'imd');
+      for (const cylinders of lengths) {
+        const cut = editImd(imd, (tracks) => tracks.flatMap(widen).filter(({ cylinder }) => cylinder < cylinders));
+        expectFiles((await restored(saved('disk.imd', cut))).files, FILES);
+      }
+    }
+  });
+
+  test.for([360, 720])('of a %iK disk is placed as it was read if its boot sector miscounts the heads', async (kib) => {
+    const raw = rawImage(kib);
+    const imd = editImd(converted(raw, 'imd'), (tracks) => void tracks[0].sectors[0].data.writeUInt16LE(1, 26));
+    raw.writeUInt16LE(1, 26);
+    await expectDisk(imd, [], raw);
   });
 
   test('believes neither of two good reads of a sector that differ', async () => {
