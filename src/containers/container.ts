@@ -13,7 +13,9 @@ export interface ImageFile {
   size: number;
   /** Fewer bytes where the file ends. The unreadable sectors count from `position`. */
   read(position: number, length: number): Disk;
-  /** The file in the same folder whose location is this, if there is one. */
+  /** Where it really is, if `location` is a symlink. */
+  realLocation?: string;
+  /** The file beside it whose location is this, if there is one. */
   neighbour?: (location: string) => ImageFile | undefined;
   /** What the user should know of how it is read. Each follows the location and a colon. */
   warnings?: string[];

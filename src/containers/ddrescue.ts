@@ -69,13 +69,19 @@ function unreadStretches(blocks: Block[]): [start: number, end: number][] {
 }
 
 /** For disk.img or disk.img.gz: disk.img.map, disk.map, and the same with the other endings. */
-export function mapfileBeside(file: ImageFile): ImageFile | undefined {
-  const name = file.location.replace(/\.gz$/i, '');
-  for (const stem of new Set([name, name.replace(/\.[^./\\]*$/, '')])) {
-    for (const location of ENDINGS.map((ending) => stem + ending)) {
-      const mapfile = location === file.location ? undefined : file.neighbour?.(location);
-      if (mapfile && isMapfile(mapfile.read(0, OPENING_BYTES).image)) return mapfile;
-    }
+function mapfileLocations(imageLocation: string): string[] {
+  const name = imageLocation.replace(/\.gz$/i, '');
+  const stems = new Set([name, name.replace(/\.[^./\\]*$/, '')]);
+  const locations = [...stems].flatMap((stem) => ENDINGS.map((ending) => stem + ending));
+  return locations.filter((location) => location !== imageLocation);
+}
+
+/** For a symlink, also the one beside the file that it leads to. */
+export function mapfileBeside({ location, realLocation, neighbour }: ImageFile): ImageFile | undefined {
+  const places = realLocation === undefined ? [location] : [location, realLocation];
+  for (const candidate of places.flatMap(mapfileLocations)) {
+    const mapfile = neighbour?.(candidate);
+    if (mapfile && isMapfile(mapfile.read(0, OPENING_BYTES).image)) return mapfile;
   }
   return undefined;
 }

@@ -27,6 +27,7 @@ export const gzip: Container = {
   matches: (start) => hasText(start, '\x1f\x8b\x08'),
   open(file) {
     const unpack = (): Disk => ({ image: inflated(file, readBytes(file), gunzipSync), unreadable: [] });
-    return [{ ...unpackedFile(file.location, unpack), neighbour: file.neighbour }];
+    const { location, realLocation, neighbour } = file;
+    return [{ ...unpackedFile(location, unpack), realLocation, neighbour }];
   },
 };

@@ -28,6 +28,24 @@ describe('a ddrescue mapfile', () => {
     }
   });
 
+  test('is found through a symlink to its image, which is then not written to', async () => {
+    const map = '0 +\n0 0xB800 +\n';
+    const rescue = writeTree(scratch(), {
+      'd.img': rawImage(),
+      'd.map': map,
+      'z.img.gz': gzipSync(rawImage()),
+      'z.map': map,
+    });
+    const before = hashesOf(rescue);
+    const linkTo = (name: string) => writeTree(scratch(), { 'link.img': { link: join(rescue, name) } });
+    for (const folder of [linkTo('d.img'), linkTo('z.img.gz')]) {
+      for (const given of [folder, join(folder, 'link.img')]) expect((await restored(given)).lost).toEqual(['C']);
+    }
+    const written = backup({ from: writeTree(scratch(), { a: 'a' }), onto: join(linkTo('d.img'), 'link.img') });
+    await expect(written).rejects.toThrow(/a rescued disk/);
+    expect(hashesOf(rescue)).toEqual(before);
+  });
+
   test('tells parity what to mend', async (context) => {
     needs(context, 'ddrescue');
     const set = await makeSet({ big: noise(400_000) }, { parity: 1 });

@@ -6,7 +6,6 @@ import { describeContainer } from '../../containers/table.js';
 import { SECTOR, START_BYTES } from '../../fat/geometry.js';
 import { identifyByStart } from '../../layouts/registry.js';
 import { mapfileOf } from '../images/image-file.js';
-import { realPathOf } from '../images/image-folder.js';
 import type { DriveLock } from './drive-lock.js';
 import { type Access, Medium } from './medium.js';
 import { NotReadyError } from './not-ready.js';
@@ -41,10 +40,8 @@ export function isSameState(one: DriveState, other: DriveState | undefined): boo
 }
 
 function containerAt(path: string, image: Buffer): WholeDisk['container'] {
-  for (const file of [path, realPathOf(path)]) {
-    const mapfile = mapfileOf(file);
-    if (mapfile) return { file, description: `a rescued one, by its mapfile ${mapfile}. Use another.` };
-  }
+  const mapfile = mapfileOf(path);
+  if (mapfile) return { file: path, description: `a rescued one, by its mapfile ${mapfile}. Use another.` };
   // A disk of a set is one even if its damaged boot sector reads like a container's signature.
   const description = identifyByStart(image.subarray(0, START_BYTES)) ? undefined : describeContainer(image);
   return description === undefined ? undefined : { file: path, description };

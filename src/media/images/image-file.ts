@@ -1,5 +1,5 @@
 // A file of the host, as bytes and unreadable sectors.
-import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
+import { closeSync, constants, fstatSync, lstatSync, openSync, readSync, realpathSync } from 'node:fs';
 import type { Disk } from '../../common/disk.js';
 import { BackriteError, ErrorCode, hostError } from '../../common/errors.js';
 import { option } from '../../common/option-names.js';
@@ -58,6 +58,7 @@ export function hostImageFile(path: string): ImageFile {
   return {
     location: path,
     size: readImage(path, 0).size,
+    realLocation: lstatSync(path).isSymbolicLink() ? realpathSync(path) : undefined,
     read(position, length) {
       const { image, unreadable } = readImage(path, length, position);
       return { image, unreadable };
