@@ -3,6 +3,7 @@ import { BackriteError, ErrorCode } from '../common/errors.js';
 import { diskName } from '../common/words.js';
 import { bootSector, statedGeometry } from '../fat/boot-sector.js';
 import { findInconsistency } from '../fat/check.js';
+import type { DirectoryEntry } from '../fat/directory.js';
 import { describeContainer } from '../containers/table.js';
 import {
   clusterOffset,
@@ -15,8 +16,9 @@ import {
 import { openImage } from '../fat/salvage/imaging.js';
 import { BAD, FREE } from '../fat/table.js';
 import { Volume } from '../fat/volume.js';
-import type { DiskIdentity, DiskPlan, WritableDisk } from '../layouts/layout.js';
+import type { DiskIdentity, DiskPlan, RawDisk, WritableDisk } from '../layouts/layout.js';
 import { identify, writableLayoutNamed } from '../layouts/registry.js';
+import type { FoundDisk } from '../sets/found-disk.js';
 import { setName } from '../sets/grouping.js';
 import { answersTo } from '../sets/choice.js';
 import { option } from '../common/option-names.js';
@@ -66,6 +68,25 @@ export function identityOf(image: Buffer, volume: Volume | undefined): DiskIdent
     if (error instanceof BackriteError) return undefined;
     throw error;
   }
+}
+
+/** The files and folders in the root that the disk's set did not put there. */
+export function otherEntries(volume: Volume, held: DiskIdentity): DirectoryEntry[] {
+  const ownEntries = writableLayoutNamed(held.layout)?.ownEntries(volume) ?? [];
+  const own = new Set(ownEntries.map((entry) => entry.slots[0]));
+  return volume.list().filter((entry) => !own.has(entry.slots[0]));
+}
+
+/** The disk's set, if that is all that the disk would lose. */
+export function setAtStake(
+  location: string,
+  disk: RawDisk,
+  held: DiskIdentity | undefined,
+  erase?: boolean,
+): FoundDisk[] {
+  if (!held) return [];
+  const losesMore = erase && disk.volume && otherEntries(disk.volume, held).length > 0;
+  return losesMore ? [] : [{ location, identity: held, load: () => disk }];
 }
 
 function clustersWhere({ table }: Volume, matches: (entry: number) => boolean): number[] {
@@ -136,13 +157,14 @@ function removeSet(subject: string, volume: Volume, held: DiskIdentity, { replac
 /** `subject` names the disk in messages. Throws why it cannot be used. `image` is not changed. */
 export function examineDisk(subject: string, image: Buffer, clearing: Clearing): ExistingDisk {
   const volume = Volume.open(Buffer.from(image), clearing.codepage);
+  // A disk of a set can be read, and so be needed, even without a file system.
+  const held = identityOf(image, volume);
+  if (held) clearing.protection?.protect(subject, held);
   if (!volume) return toBeFormatted(subject, image, clearing);
   const { geometry } = volume;
   if (geometry.imageSize > LARGEST_FLOPPY) {
     throw new NotADiskError(subject, 'larger than any floppy. Use another.');
   }
-  const held = identityOf(image, volume);
-  if (held) clearing.protection?.protect(subject, held);
   const damage = damageOf(volume);
   const mayHoldFiles = damage !== undefined || volume.list().length > 0;
   const losesFiles = clearing.erase ? mayHoldFiles : held !== undefined;

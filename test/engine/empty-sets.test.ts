@@ -3,7 +3,9 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { backup, ErrorCode, verify, write } from '../../src/index.js';
+import { bytesOf, floppy } from '../support/floppies.js';
 import { makeSet, restoreTo, spoil } from '../support/sets.js';
+import { needs } from '../support/tools.js';
 import { hashesOf, noise, scratch, snapshot, writeTree } from '../support/trees.js';
 
 const PLACES = {
@@ -34,6 +36,16 @@ describe.for(['set', 'plain', 'msdos'])('a %s set without files', (layout) => {
 test('a set of folders alone may be made, and may replace another such', async () => {
   const set = await makeSet({ 'a/': '' });
   expect((await backup({ from: set.source, to: set.folder, replace: true })).replaced).toHaveLength(1);
+});
+
+test('a set without files does not erase the files that lie beside another such', async (context) => {
+  needs(context, 'mtools');
+  const [from, onto] = [writeTree(scratch(), { 'mount/': '' }), floppy(360, { 'MINE.TXT': 'mine' })];
+  await backup({ from, onto });
+  const before = bytesOf([onto]);
+  await expect(backup({ from, onto, erase: true })).rejects.toMatchObject({ code: ErrorCode.NoFilesMatch });
+  expect(bytesOf([onto])).toEqual(before);
+  expect((await backup({ from, onto, replace: true })).replaced).toHaveLength(1);
 });
 
 describe('an increment in which nothing has changed', () => {

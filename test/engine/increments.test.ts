@@ -117,6 +117,14 @@ test('an increment cannot replace its parent, or give away an encrypted one', as
   await expect(backup({ ...options, to: scratch() })).rejects.toThrow(/this one would not be/);
 });
 
+test('an increment cannot erase a disk of its parent that has lost its file system', async () => {
+  const set = await makeSet({ a: noise(500_000) });
+  spoil(set.images[0], 0, 12, 0);
+  const erasing = { from: writeTree(scratch(), { b: 'b' }), since: set.folder, onto: set.images[0], erase: true };
+  await expect(backup(erasing)).rejects.toThrow(/take the place/);
+  await expectWhole(set);
+});
+
 test('a new file does not take the DOS name of an old one', async () => {
   const set = await makeSet({ 'longer name b': 'b' });
   writeTree(set.source, { 'longer name a': 'a' });
@@ -124,4 +132,15 @@ test('a new file does not take the DOS name of an old one', async () => {
   await backup({ from: set.source, to, since: set.folder });
   const { entries } = await list({ images: [set.folder, to], dosNames: true });
   expect(entries.map((entry) => entry.dosPath)).toEqual(['LONGER~2', 'LONGER~1']);
+});
+
+test("a folder is not taken for its set's own because a killed run left images hidden in it", async () => {
+  const set = await makeSet({ a: noise(500_000) });
+  const since = join(set.source, 'images');
+  fs.cpSync(set.folder, join(since, '.backrite-moving'), { recursive: true });
+  writeTree(since, { 'notes.txt': 'mine' });
+  const to = join(set.root, 'next');
+  await backup({ from: set.source, since, to });
+  const { entries } = await list({ images: [since, to] });
+  expect(entries.map(({ path }) => path)).toEqual(['a', 'images', 'images/notes.txt']);
 });

@@ -7,10 +7,16 @@ import { BAD } from '../../fat/table.js';
 import { Volume } from '../../fat/volume.js';
 import type { Job } from '../../job/job.js';
 import { Status } from '../../job/status.js';
-import type { DiskIdentity, DiskPlan, RawDisk, WritableDisk } from '../../layouts/layout.js';
-import { writableLayoutNamed } from '../../layouts/registry.js';
+import type { DiskPlan, WritableDisk } from '../../layouts/layout.js';
 import { type DiskSummary, summariseDisk } from '../disk-summary.js';
-import { type Clearing, examineDisk, type ExistingDisk, NotADiskError, targetFor } from '../existing-disk.js';
+import {
+  type Clearing,
+  examineDisk,
+  type ExistingDisk,
+  NotADiskError,
+  setAtStake,
+  targetFor,
+} from '../existing-disk.js';
 import { requireWorthTheLoss } from '../protection.js';
 import type { BackupTarget, OldDisk } from '../target.js';
 import { findWrongFormat } from './device-format.js';
@@ -103,17 +109,8 @@ export class DriveTarget implements BackupTarget {
 
   private requireWorthTheLoss({ image, unreadable }: WholeDisk, { held }: ExistingDisk): Promise<void> {
     const location = this.prompter.drive.path;
-    const volume = Volume.open(image);
-    const load = (): RawDisk => ({ image, unreadable, volume });
-    const oldSet = held && !this.losesOtherFiles(volume, held) ? [{ location, identity: held, load }] : [];
+    const oldSet = setAtStake(location, { image, unreadable, volume: Volume.open(image) }, held, this.settings.erase);
     return requireWorthTheLoss(`The disk in ${location}`, oldSet, this.settings.protection);
-  }
-
-  private losesOtherFiles(volume: Volume | undefined, held: DiskIdentity): boolean {
-    if (!this.settings.erase || !volume) return false;
-    const ownEntries = writableLayoutNamed(held.layout)?.ownEntries(volume) ?? [];
-    const own = new Set(ownEntries.map((entry) => entry.slots[0]));
-    return volume.list().some((entry) => !own.has(entry.slots[0]));
   }
 
   private async judge(fingerprint: DriveFingerprint, plan: DiskPlan): Promise<Taken> {

@@ -12,6 +12,7 @@ import type { ExaminedImage, FoundDisk } from '../../sets/found-disk.js';
 import { headOfDisks, setName } from '../../sets/grouping.js';
 import { findMisfit } from '../../sets/misfit.js';
 import { lacksADisk } from '../../sets/missing.js';
+import { otherEntries } from '../existing-disk.js';
 import { isWriteProtected, refuseMounted } from '../kernel.js';
 import { type ImageNames, patternOf } from './image-names.js';
 
@@ -89,9 +90,7 @@ function refusal(cause: string, advice: string = `Move it, or choose another fol
 function otherFileOn(disk: FoundDisk): string | undefined {
   const { volume } = disk.load();
   if (!volume || findInconsistency(volume)) return undefined;
-  const ownEntries = writableLayoutNamed(disk.identity.layout)!.ownEntries(volume);
-  const own = new Set(ownEntries.map((entry) => entry.slots[0]));
-  return volume.list().find((entry) => !own.has(entry.slots[0]))?.name;
+  return otherEntries(volume, disk.identity).at(0)?.name;
 }
 
 export function requireDeletable(path: string): void {

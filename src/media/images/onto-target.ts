@@ -9,11 +9,10 @@ import { type Geometry, STANDARD_GEOMETRIES } from '../../fat/geometry.js';
 import { Volume } from '../../fat/volume.js';
 import type { Job } from '../../job/job.js';
 import { Status } from '../../job/status.js';
-import type { DiskIdentity, DiskPlan, WritableDisk } from '../../layouts/layout.js';
+import type { DiskIdentity, DiskPlan, RawDisk, WritableDisk } from '../../layouts/layout.js';
 import { sharesASetWith } from '../../sets/choice.js';
-import type { FoundDisk } from '../../sets/found-disk.js';
 import { type DiskSummary, summariseDisk } from '../disk-summary.js';
-import { type Clearing, examineDisk, type ExistingDisk, targetFor } from '../existing-disk.js';
+import { type Clearing, examineDisk, type ExistingDisk, setAtStake, targetFor } from '../existing-disk.js';
 import { requireWorthTheLoss } from '../protection.js';
 import { type BackupTarget, formatFor } from '../target.js';
 import { CurrentFiles, workPaths } from './image-folder.js';
@@ -45,9 +44,9 @@ function load(path: string, clearing: Clearing): Loaded {
   return { path, image, disk: examineDisk(path, image, clearing) };
 }
 
-function diskIn(path: string, identity: DiskIdentity): FoundDisk {
+function diskIn(path: string): RawDisk {
   const image = readOriginal(path);
-  return { location: path, identity, load: () => ({ image, unreadable: [], volume: Volume.open(image) }) };
+  return { image, unreadable: [], volume: Volume.open(image) };
 }
 
 /** Locks the images, and refuses any that cannot be used, before work is spent on the others. */
@@ -143,8 +142,10 @@ export class OntoTarget implements BackupTarget {
   async finish(): ReturnType<BackupTarget['finish']> {
     if (this.lacking.length > 0) throw this.outOfDisks();
     for (const spare of this.given.filter((image) => !this.used.has(image))) await this.settleSpare(spare);
-    for (const { path, held } of this.losing) {
-      await requireWorthTheLoss(path, held ? [diskIn(path, held)] : [], this.settings.protection);
+    for (const image of this.losing) {
+      const { path, held } = image;
+      const isErased = this.settings.erase && this.used.has(image);
+      await requireWorthTheLoss(path, setAtStake(path, diskIn(path), held, isErased), this.settings.protection);
     }
     const added = (await this.overflow?.finish(this.brokenUp)) ?? [];
     await this.replacement.commit();

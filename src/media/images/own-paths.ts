@@ -1,5 +1,6 @@
 // What a backup must leave out of its sources: the images that it writes, replaces or builds on.
 import { statSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Job } from '../../job/job.js';
 import { type ExaminedImage, isFound } from '../../sets/found-disk.js';
 import { examineFolder } from './gather.js';
@@ -8,7 +9,7 @@ import { expandImages, visibleNames, workPaths } from './image-folder.js';
 /** The paths of the sets in a folder. The folder itself is among them only if it holds nothing else. */
 export function setPathsIn(folder: string, images: ExaminedImage[]): string[] {
   const files = new Set(images.filter(isFound).map(({ file, location }) => file ?? location));
-  const isAllItHolds = files.size >= visibleNames(folder).length;
+  const isAllItHolds = visibleNames(folder).every((name) => files.has(join(folder, name)));
   return [...(isAllItHolds ? [folder] : []), ...files, ...workPaths(folder)];
 }
 
