@@ -128,3 +128,17 @@ test.for<[string, (volume: Volume) => unknown]>([
   await expect(backup({ from: source(1000), onto })).rejects.toMatchObject({ code: ErrorCode.Damaged });
   expect(bytesOf(onto)).toEqual(before);
 });
+
+test("somebody's own PARITY.001 outlasts a set that is replaced, and never gets a twin", async () => {
+  const onto = floppy(1440, { 'PARITY.001': 'mine' });
+  const mine = contentsOf(onto);
+  await backup({ from: source(1000), onto });
+  await backup({ from: source(2000), onto, replace: true });
+  expect(contentsOf(onto)).toMatchObject(mine);
+
+  const [data, taken, free] = [floppy(), floppy(360, { 'PARITY.001': '' }), floppy()];
+  const before = bytesOf([taken]);
+  const { disks } = await backup({ from: source(1000), onto: [data, taken, free], parity: 1 });
+  expect(disks.map(({ path }) => path)).toEqual([data, free]);
+  expect(bytesOf([taken])).toEqual(before);
+});

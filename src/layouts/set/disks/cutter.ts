@@ -19,7 +19,7 @@ import {
   shortHash,
 } from './header.js';
 import { joinBody, paddedLength } from './index-file.js';
-import { bodyNames, volumeIdentityOf } from './names.js';
+import { bodyNames, pieceName, volumeIdentityOf } from './names.js';
 import { placeOn, roomForPiece, shardChunksFor } from './placement.js';
 
 /** The header of a parity disk follows from that of the last data disk. */
@@ -164,10 +164,12 @@ export class Cutter {
   private async writeParityDisk(number: number): Promise<void> {
     const place = { number, parity: true };
     const piece = this.parity!.piece(number);
-    const objection = (volume: Volume): Objection | undefined =>
-      roomForPiece(volume, this.set, []) < piece.length
-        ? { reason: `has no room: parity needs an empty ${this.diskTarget.geometry.kib}K disk`, isFull: true }
-        : undefined;
+    const objection = (volume: Volume): Objection | undefined => {
+      const name = pieceName(place);
+      if (volume.find(name)) return { reason: `has no room for a second ${name}`, isFull: true };
+      if (roomForPiece(volume, this.set, []) >= piece.length) return undefined;
+      return { reason: `has no room: parity needs an empty ${this.diskTarget.geometry.kib}K disk`, isFull: true };
+    };
     for (;;) {
       const disk = await this.diskTarget.take({
         ...place,

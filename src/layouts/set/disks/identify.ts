@@ -179,6 +179,9 @@ export function ownEntries(volume: Volume): DirectoryEntry[] {
   return volume.list().filter((entry) => {
     if (entry.shortName === RESTORER_NAME) return hasRestorer;
     if (entry.shortName === readme?.shortName) return entry.size > 0 && entry.size === header?.readmeLength;
-    return !isFolder(entry) && placeOf(entry.shortName) !== undefined;
+    const place = isFolder(entry) ? undefined : placeOf(entry.shortName);
+    // PARITY.001 is a name that anybody's file might have.
+    if (header && place?.parity) return volume.find(indexName(place)) !== undefined;
+    return place !== undefined;
   });
 }
