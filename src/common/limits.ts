@@ -5,6 +5,8 @@ export const MAX_DISKS = 999;
 export const MAX_PARITY_DISKS = 32;
 export const MAX_ENTRIES = 1_000_000;
 export const MAX_PATH_BYTES = 4096;
+/** Of a symlink: the longest that Windows allows, in UTF-8. */
+export const MAX_TARGET_BYTES = 3 * 32 * 1024;
 export const MAX_NAME_BYTES = 64;
 export const SET_ID_BYTES = 16;
 

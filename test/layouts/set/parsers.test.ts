@@ -126,3 +126,10 @@ test('mutated headers and labels give a result or a clear error, and never a wro
     fs.writeFileSync(path, volume.image);
   }
 });
+
+test('a tar header is read with the longest link target that Windows allows', () => {
+  const entry = { path: 'link', type: 'symlink', size: 0, mode: 0o777, mtime: 0, target: '表'.repeat(32_767) } as const;
+  const header = Buffer.alloc(headerLength(entry));
+  writeHeader(header, 0, entry, undefined);
+  expect(readHeader(header, 0)).toMatchObject({ entry });
+});

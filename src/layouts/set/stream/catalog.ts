@@ -1,7 +1,7 @@
 // The catalog, in columns because those compress best. docs/format.md has the table.
 import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Entry, EntryType } from '../../../common/entry.js';
-import { MAX_DISKS, MAX_ENTRIES, MAX_PATH_BYTES } from '../../../common/limits.js';
+import { MAX_DISKS, MAX_ENTRIES, MAX_PATH_BYTES, MAX_TARGET_BYTES } from '../../../common/limits.js';
 import { sum } from '../lists.js';
 import { Attribute } from '../../../fat/attributes.js';
 import { type ByteText, pathAt, toByteText } from './byte-text.js';
@@ -19,8 +19,6 @@ const CRC_AT = 4;
 const PREFIX_SIZE = 8;
 const USUAL_ENTRY_SIZE = 40;
 const NO_HASH = '\0'.repeat(CONTENT_HASH_SIZE);
-/** The longest that Windows allows, in UTF-8. */
-const MAX_TARGET_BYTES = 3 * 32 * 1024;
 /** Bounds the memory that a wrong catalog can claim, inflated or as paths. */
 const LARGEST_CATALOG = 512 * 1024 ** 2;
 /** No member is shorter than its own framing. */

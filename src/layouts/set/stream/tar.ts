@@ -1,6 +1,6 @@
 // GNU tar headers. node-tar's take names as UTF-8 strings, which would change those that are not.
 import type { Entry, EntryType } from '../../../common/entry.js';
-import { MAX_PATH_BYTES } from '../../../common/limits.js';
+import { MAX_PATH_BYTES, MAX_TARGET_BYTES } from '../../../common/limits.js';
 import { keptAttributes } from '../../../fat/attributes.js';
 import type { OemText } from '../../../fat/codepage.js';
 import { roundUp } from '../../../fat/geometry.js';
@@ -200,8 +200,9 @@ export function readHeader(data: Buffer, start: number): ParsedHeader | 'end' | 
       const entry = entryIn(block, size, long);
       return entry && { entry, length: at - start, block };
     }
+    const longest = flag === LONG_LINK ? MAX_TARGET_BYTES : MAX_PATH_BYTES;
     // A folder's name adds a slash, and every text a zero byte.
-    if (size > MAX_PATH_BYTES + 2 || at + size > data.length) return undefined;
+    if (size > longest + 2 || at + size > data.length) return undefined;
     long[flag] = textAt(data, at, size);
     at += roundUp(size, BLOCK);
   }
