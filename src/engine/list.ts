@@ -48,7 +48,7 @@ export function list(given: ListOptions): Promise<ListResult> {
     const selection = await readSelection(options);
     return withSets(options, { ...LENIENT, lastFirst: true, anyDisk: true }, job, async (opened) => {
       job.report(Status.Searching);
-      const { entries: all, gaps, deleted } = await treeOf(opened, options.dosNames);
+      const { entries: all, gaps, deleted, deletionsLost } = await treeOf(opened, options.dosNames);
       const chosen = selection.choose(all);
       if (chosen.length === 0 && !selection.isEverything) {
         throw new BackriteError(ErrorCode.NoFilesMatch, 'No files match. Leave the masks out to see what there is.');
@@ -61,6 +61,7 @@ export function list(given: ListOptions): Promise<ListResult> {
         if (isSubset) job.warn(`Not listed: ${describeGap(gap)}.`);
         else job.problem({ path: null, kind: 'lost', reason: describeGap(gap) });
       }
+      if (deletionsLost) job.warn('The list of deleted files is lost, so some of them may be listed.');
       const entries = chosen.map(({ path, type, size, mtime, mode, target, holder, disks, dosPath }): ListEntry => {
         const set = holder ? opened.indexOf(holder) : null;
         const entry: ListEntry = { path, type, size, mtime: isoTime(mtime), mode, set, disks: disks.slice() };

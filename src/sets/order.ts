@@ -3,7 +3,7 @@ import type { Notes } from '../common/entry.js';
 import { BackriteError, ErrorCode } from '../common/errors.js';
 import { command, option } from '../common/option-names.js';
 import { diskName } from '../common/words.js';
-import { checkChain, isMeantAsChain } from './chain-order.js';
+import { checkChain, isKnownToBeFull, isMeantAsChain } from './chain-order.js';
 import { chooseChain, DEFAULT_SET_NAME, hasName, separateSets } from './choice.js';
 import { type ExaminedImage, type FoundDisk, type FoundSet, isFound } from './found-disk.js';
 import { groupBySet, headOfDisks, identitiesOf, setName } from './grouping.js';
@@ -70,13 +70,13 @@ function checkSequence(disks: FoundDisk[], rules: Rules): void {
 
 function largestOf(sets: FoundDisk[][], images: ExaminedImage[], rules: Rules, notes: Notes): FoundDisk[] {
   const home = sets.reduce((largest, set) => (set.length > largest.length ? set : largest));
-  for (const foreign of sets.filter((set) => set !== home).flat()) {
-    if (!rules.salvage) throw foreignDisk(home, foreign, images);
-    const { location, identity } = foreign;
-    if (identity.parentId !== undefined || headOfDisks(home).parentId !== undefined) {
-      doWithout(`${location} belongs to ${setName(identity)}, which needs a folder of its own`, rules, notes);
-    } else {
-      notes.warn(`${location} is left out: it belongs to another set, ${setName(identity)}.`);
+  for (const foreign of sets.filter((set) => set !== home)) {
+    if (!rules.salvage) throw foreignDisk(home, foreign[0], images);
+    const mayBeOfOneChain = !isKnownToBeFull(headOfDisks(foreign)) || headOfDisks(home).parentId !== undefined;
+    for (const { location, identity } of foreign) {
+      const name = setName(identity);
+      if (mayBeOfOneChain) doWithout(`${location} belongs to ${name}, which needs a folder of its own`, rules, notes);
+      else notes.warn(`${location} is left out: it belongs to another set, ${name}.`);
     }
   }
   return home;

@@ -109,4 +109,7 @@ export function reportWipedNamesake(
   const candidates = images.filter((image) => !image.identity && image.isImage);
   const wiped = candidates.filter((image) => isWiped(image) || (isAllThatItsFolderHas(image) && isBlank(image)));
   for (const image of unexplained(wiped, sets)) report(image, 'wiped or damaged', isNameShared, notes);
+  // A set's name goes with its headers.
+  const nameless = sets.filter((disks) => hasIncrements(disks) && headOfDisks(disks).setId === undefined);
+  for (const [disk] of nameless) report(disk, 'damaged', isNameShared, notes);
 }

@@ -2,7 +2,7 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { backup, ErrorCode, verify, write } from '../../src/index.js';
+import { backup, ErrorCode, list, verify, write } from '../../src/index.js';
 import { encodeHeader } from '../../src/layouts/set/disks/header.js';
 import { floppy } from '../support/floppies.js';
 import { IDENTITY, RECIPIENT } from '../support/keys.js';
@@ -57,6 +57,16 @@ describe('a one-disk increment', () => {
     const { folder, image } = await makeChain();
     fs.copyFileSync(image, join(folder, 'later.img'));
     expect((await restoreTo(folder, { salvage: true })).problems).toEqual([UNNAMED_LOSS]);
+    destroyIndex(join(folder, 'later.img'));
+    expect((await restoreTo(folder, { salvage: true })).problems).toEqual([UNNAMED_LOSS]);
+  });
+
+  test('that has lost its catalog is listed with a warning that deleted files are back', async () => {
+    const { chain, image } = await makeChain();
+    editImage(image, (bytes) => bytes.fill(0, bytes.lastIndexOf('BK') + 8, bytes.lastIndexOf('BK') + 24));
+    const { entries, warnings } = await list({ images: chain });
+    expect(entries.map(({ path }) => path)).toContain('deleted');
+    expect(warnings).toContainEqual(expect.stringContaining('list of deleted files is lost'));
   });
 });
 

@@ -5,7 +5,7 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { backup, ErrorCode, verify, write } from '../../src/index.js';
 import { floppy } from '../support/floppies.js';
-import { copySet, expectWhole, makeSet, restoreTo, spoil } from '../support/sets.js';
+import { copySet, destroyIndex, expectWhole, makeSet, restoreTo, spoil } from '../support/sets.js';
 import { hashesOf, noise, prose, scratch, writeTree } from '../support/trees.js';
 
 const SIZE = 160 * 1024;
@@ -52,6 +52,13 @@ describe.for(Object.keys(WIPED))('an image that is %s', (way) => {
     writeTree(root, { 'monday/disk001.img': wiped });
     expect((await restoreTo([disk, join(monday, 'disk001.img')], { salvage: true })).problems).toHaveLength(1);
   });
+});
+
+test('an increment that has lost its headers is not passed over when a set is picked by name', async () => {
+  const { full, monday } = await chain();
+  destroyIndex(join(monday, 'disk001.img'));
+  const { problems } = await restoreTo([full, monday], { set: 'backup' });
+  expect(problems).toMatchObject([{ path: null, reason: expect.stringMatching(/monday.*may be old ones/) }]);
 });
 
 test('each missing disk explains one wiped image, and so does another read of it', async () => {
