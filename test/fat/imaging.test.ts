@@ -1,10 +1,12 @@
 import * as fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { openImage } from '../../src/fat/salvage/imaging.js';
+import { restore } from '../../src/index.js';
 import { plainLayout } from '../../src/layouts/plain/layout.js';
 import { diskWith, expectFiles, expectSomeOf, readDisks, spec, writeWith } from '../layouts/shared/harness.js';
+import { feeding } from '../support/floppies.js';
 import { expectHonest, makeSet, manyFiles, restoreTo, spoil } from '../support/sets.js';
-import { dice, noise, prose } from '../support/trees.js';
+import { dice, noise, prose, scratch } from '../support/trees.js';
 
 const program = (size: number, seed: number) => Buffer.concat([Buffer.from('MZ'), noise(size, seed)]);
 /** On a 360K disk, they have sectors 12 to 51, 52 to 91, 92 to 131 and 132 to 171. */
@@ -65,6 +67,17 @@ describe('an image with a sector left out', () => {
     fs.writeFileSync(set.images[0], without(image, 200, 1400));
     expect(expectHonest(set.source, await restoreTo(set.folder))).toEqual(lostToBadSectors);
     expect(lostToBadSectors.length).toBeLessThan(25);
+  });
+
+  test('costs a set no more in a drive than as an image', async () => {
+    const set = await makeSet(manyFiles(110, 30_000), { size: 1440, compress: 'none' });
+    fs.writeFileSync(set.images[1], without(fs.readFileSync(set.images[1]), 200, 1400));
+    const lostAsImage = expectHonest(set.source, await restoreTo(set.folder));
+    const to = scratch();
+    // Out of order, so that the disk has left the drive when it is needed.
+    const { options } = feeding([set.images[1], set.images[0], set.images[2]]);
+    const result = await restore({ ...options, to, anyOrder: true });
+    expect(expectHonest(set.source, result)).toEqual(lostAsImage);
   });
 
   test('never gives a wrong file, wherever sectors and tracks are left out', async () => {

@@ -96,13 +96,13 @@ export class DriveSource implements DiskSource {
   }
 
   private async keep(disk: InsertedDisk): Promise<void> {
-    const { identity, unreadable, unproved, imagingDamage } = disk;
+    const { identity, unreadable, unproved, imagingDamage, otherImages } = disk;
     const location = `${diskName(identity)} in ${this.prompter.drive.path}`;
     const fetch = await this.spool.keep(disk.image);
     this.loaders.set(identity, async () => {
       const image = await fetch();
       const volume = Volume.open(image, this.feeding.codepage);
-      return { image, volume, unreadable, unproved, imagingDamage, identity, location };
+      return { image, volume, unreadable, unproved, imagingDamage, otherImages, identity, location };
     });
     this.identities.push(identity);
     this.current = { ...disk, location };
