@@ -4,7 +4,7 @@ import { millisecondsUp } from '../common/clock.js';
 import type { Notes, Problem } from '../common/entry.js';
 import { BackriteError, causeOf, ErrorCode, hostError, invalidOption, systemCode } from '../common/errors.js';
 import type { Place } from '../common/place.js';
-import { isKnownCodepage } from '../fat/codepage.js';
+import { DEFAULT_CODEPAGE, isKnownCodepage } from '../fat/codepage.js';
 import { type JobOptions, Status, type StatusEvent } from './status.js';
 
 const MOST_MS_WITHOUT_A_TURN = 30;
@@ -43,7 +43,8 @@ export class Job implements Notes {
   constructor(private readonly options: JobOptions) {}
 
   get signal(): AbortSignal | undefined {
-    return this.options.signal;
+    // It may be `false`.
+    return this.options.signal || undefined;
   }
 
   get outcome(): Outcome {
@@ -151,8 +152,9 @@ export async function runJob<T>(options: JobOptions, work: (job: Job) => Promise
   const job = new Job(options);
   try {
     job.report(Status.StartUp);
-    if (options.codepage !== undefined && !isKnownCodepage(options.codepage)) {
-      throw invalidOption(`There is no code page ${options.codepage}. Common ones are 437, 850, 852 and 866.`);
+    const codepage = options.codepage ?? DEFAULT_CODEPAGE;
+    if (!isKnownCodepage(codepage)) {
+      throw invalidOption(`There is no code page ${codepage}. Common ones are 437, 850, 852 and 866.`);
     }
     job.report(Status.Initialising);
     const result = await work(job);

@@ -34,3 +34,9 @@ test("another unknown key draws a warning, and another function's option none", 
   const shared = { ...places(), salvage: true, ticket: 7 };
   expect((await backup(shared)).warnings).toEqual(['There is no option `ticket`, so it is ignored.']);
 });
+
+test('`signal: false` and `codepage: null` count as left out', async () => {
+  const { from, to } = places();
+  const result = await backup({ from, to, signal: false, codepage: null, onStatus: async () => {} });
+  expect(result).toMatchObject({ files: 1, problems: [] });
+});
