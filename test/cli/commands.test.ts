@@ -166,3 +166,13 @@ test('several sets share a folder: info lists them, and --set picks one', () => 
   const [, next] = /backrite (repair .*)/.exec(say('verify images --set two').stdout)!;
   expect(say(next).stdout).toContain('Repaired: disk 1.');
 });
+
+test('for a damaged chain, verify gives a command that restores the newest files', async () => {
+  const { root: cwd, source, images } = await makeSet({ a: 'old', big: noise(600_000) });
+  writeTree(source, { a: 'new' });
+  backrite(['backup', '--from', source, '--since', 'images', '--to', 'monday'], { cwd });
+  spoil(images[1], 300);
+  const [, words] = /^ {2}backrite (restore .*)$/m.exec(backrite(['verify', 'images', 'monday'], { cwd }).stdout)!;
+  backrite(words.split(' '), { cwd });
+  expect(fs.readFileSync(join(cwd, 'salvaged/a'), 'utf8')).toBe('new');
+});

@@ -91,6 +91,14 @@ describe('launch dosbox', () => {
     expect(launch('--set', 'second').stdout.match(/disk\d+/g)).toEqual(['disk002']);
   });
 
+  test('--set picks an increment that lies beside its parent', () => {
+    const { folder } = backUp({ file: 'x' });
+    const cwd = writeTree(scratch(), { file: 'y' });
+    backrite(['backup', '--to', folder, '--since', folder, '--beside', '--name', 'monday'], { cwd });
+    const { stdout } = backrite(['launch', 'dosbox', folder, '--print', '--set', 'monday'], { cwd });
+    expect(stdout.match(/disk\d+/g)).toEqual(['disk002']);
+  });
+
   test('only mounts disks that BRESTORE has no part in', () => {
     const { folder } = backUp({ file: 'x' }, ['--layout', 'plain']);
     const { stdout } = backrite(['launch', 'dosbox', folder, '--print'], { cwd: scratch() });

@@ -50,7 +50,7 @@ function foldersOf({ disks }: SetReport): string[] {
   return [...new Set(disks.flatMap(({ path }) => (path ? dirname(path) : [])))];
 }
 
-/** The words that give another command this set, and no other of those that were checked. */
+/** The words that give `repair` this set, and no other of those that were checked. */
 function wordsFor(set: SetReport, { sets }: VerifyResult, images: string[], args: Args<typeof FLAGS>): string[] {
   if (sets.length === 1) return [...pathWords(images), ...flagWords({ set: args.set })];
   const folders = foldersOf(set);
@@ -63,7 +63,9 @@ function wordsFor(set: SetReport, { sets }: VerifyResult, images: string[], args
 function adviceOn(set: SetReport, result: VerifyResult, images: string[], args: Args<typeof FLAGS>): string[] {
   const { drive, layout, codepage, identity, passphraseFile } = args;
   const which = wordsFor(set, result, images, args);
-  const restore = ['restore', ...which, ...flagWords({ drive, layout, codepage, identity, passphraseFile })];
+  // The whole chain: one set of it would give old files, or only some.
+  const flags = flagWords({ set: args.set, drive, layout, codepage, identity, passphraseFile });
+  const restore = ['restore', ...pathWords(images), ...flags];
   const advice = (verdict: string, words: string[]): string[] => [verdict, `  ${commandLine(['backrite', ...words])}`];
   const salvage = [...restore, '--salvage', '--to', 'salvaged'];
   if (set.repairable) {

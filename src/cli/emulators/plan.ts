@@ -91,10 +91,11 @@ async function openDisks(paths: string[]): Promise<EmulatedDisk[]> {
 /** Refuses here what would only fail later, inside the emulator. */
 export async function findDisks(options: InfoOptions): Promise<DiskSet> {
   const { sets, warnings } = await info(options);
-  if (sets.length > 1) {
+  if (sets.length > 1 && options.set === undefined) {
     throw invalidOption(`These are several sets. Pick one with ${option('set')}, and of a chain the oldest first.`);
   }
-  const [set] = sets;
+  // A set that was picked comes after those that it builds on.
+  const set = sets.at(-1)!;
   const restorer = restorerOf(set);
   if (set.missingDisks.length > 0) {
     const message = `The set lacks ${diskList(set.missingDisks)}. Add what is missing, or run ${command('repair')}.`;
