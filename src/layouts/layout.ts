@@ -235,7 +235,7 @@ export interface ListedEntry extends Entry {
   dosPath?: string;
   /** The number after "~" in that name. */
   dosTail?: number;
-  /** The start of the SHA-256 of its contents, in hex. */
+  /** The start of the SHA-256 of its contents, one character for each byte. */
   hash?: string;
   /** In an incremental set: it did not change, and an earlier set holds it. */
   inherited?: boolean;
@@ -292,7 +292,7 @@ export interface Health {
   mended?: string[];
 }
 
-/** One set, opened. Damage never throws from here: it becomes a gap, a lost file or a fault. */
+/** One set, opened. Damage becomes a gap, a lost file or a fault. It throws only if it takes an encrypted set's key. */
 export interface Archive {
   describe(): Promise<Description>;
   /** Works on any subset of the disks. */

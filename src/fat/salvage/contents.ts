@@ -79,7 +79,7 @@ export function absent(size: number, reason: string): Contents {
   return { data: Buffer.alloc(0), damage: [{ start: 0, end: size, kind: 'absent', reason }] };
 }
 
-/** `size` bytes from `start` on, with the damage that touch them. */
+/** `size` bytes from `start` on, with the damage that touches them. */
 export function slice(contents: Contents, start: number, size: number): Contents {
   const data = contents.data.subarray(start, start + size);
   const damage = contents.damage

@@ -15,7 +15,8 @@ interface ExtractOptions extends Pick<ReadOptions, 'checkpoint'> {
 
 /**
  * Reads the tar itself, so that the catalog is needed only to skip ahead and to name what was lost. Disks that have
- * their hashes vouch for every byte; once one does not, or if `thorough`, files are checked against the catalog too.
+ * their hashes vouch for every byte; once one does not, or if `thorough`, files are checked against the catalog too,
+ * if it is at hand.
  */
 export async function extractSet(
   reader: SetReader,
@@ -51,7 +52,7 @@ export async function extractSet(
         reached = member.tarOffset + member.data.length;
         const needsHashes = thorough || store.sawDamage || losses.length > 0;
         if (hashes || !needsHashes) return;
-        // Asking a person for the last disk can wait until the end.
+        // Nobody is asked for the last disk out of turn, so a drive's files rest on the disks' hashes and the CRCs.
         if (!store.diskSource.mayHaveMore) map ??= await reader.tarMap();
         hashes = new Map(map?.placed.map(({ entry }) => [entry.path, entry.hash]));
       },

@@ -1,4 +1,4 @@
-// Lists and extracts from an inventory. The plain, MS-DOS and ordinary-disk layouts differ only in how they take it.
+// Lists and extracts from an inventory. All layouts but the default one differ only in how they take it.
 import { totalsOf } from '../../common/entry.js';
 import type { FileSink, Sink } from '../../common/sink.js';
 import type { Archive, Description, Listing, ReadOptions, DiskSource } from '../layout.js';
