@@ -2,6 +2,7 @@
 // --parity= for 0, and --parity 1 --parity 1 for 2.
 import { invalidOption } from '../common/errors.js';
 import { nearMiss } from '../common/near-miss.js';
+import { hyphenated } from '../common/option-names.js';
 import { OPTION_SYNONYMS } from '../engine/option-keys.js';
 import type { Flags } from './flags.js';
 
@@ -19,8 +20,6 @@ const FLAG_SYNONYMS: Record<string, string[]> = {
 };
 
 export const camelCase = (name: string): string => name.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
-
-const hyphenated = (name: string): string => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 
 /** yargs takes "-" and negative numbers for values. */
 export const isFlag = (word: string): boolean => /^-(?!$|\d*\.?\d+$)/.test(word);

@@ -1,4 +1,5 @@
 import { ErrorCode, hostError, systemCode } from '../common/errors.js';
+import { isSwitchedOn } from './parse.js';
 import { printError, run } from './run.js';
 import { tuneRuntime } from './tuning.js';
 
@@ -17,7 +18,7 @@ export async function main(words: string[]): Promise<void> {
     if (systemCode(error) === 'EPIPE') return;
     process.exit(printError(hostError(ErrorCode.CannotWrite, 'write to standard output', error), false));
   });
-  process.on('uncaughtException', (error) => process.exit(printError(error, words.includes('--json'))));
+  process.on('uncaughtException', (error) => process.exit(printError(error, isSwitchedOn('json', words))));
   const isGuided = words.length === 0 && canAskQuestions();
   process.exitCode = await (isGuided ? (await import('./guide/index.js')).guide() : run(words));
 }

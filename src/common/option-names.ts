@@ -19,13 +19,15 @@ export function byCaller(advice: { library: string; commandLine: string }): stri
   return isCommandLine ? advice.commandLine : advice.library;
 }
 
+export const hyphenated = (name: string): string => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+
 /** `option('anyOrder')` is "`anyOrder`" or "--any-order". `option('restorer', false)` is "--no-restorer" as a flag. */
 export function option(name: string, value?: string | number | false): string {
   if (!isCommandLine) {
     const literal = typeof value === 'string' ? `'${value}'` : value;
     return value === undefined ? `\`${name}\`` : `\`${name}: ${literal}\``;
   }
-  const flag = IRREGULAR_FLAGS[name] ?? name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+  const flag = IRREGULAR_FLAGS[name] ?? hyphenated(name);
   if (value === false) return `--no-${flag}`;
   return value === undefined ? `--${flag}` : `--${flag} ${value}`;
 }

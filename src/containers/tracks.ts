@@ -1,6 +1,6 @@
 // Puts the sectors of a track-by-track image, such as IMD or TD0, where a raw image has them.
 import type { Disk } from '../common/disk.js';
-import { FIRST_CLUSTER, type Geometry, hasTracks, MOST_CYLINDERS } from '../fat/geometry.js';
+import { clusterAt, FIRST_CLUSTER, type Geometry, hasTracks, MOST_CYLINDERS } from '../fat/geometry.js';
 import { probe } from '../fat/probe.js';
 import { FREE, Table } from '../fat/table.js';
 import { type ImageFile, LARGEST_UNPACKED, refusal, sectorsOf, tooLarge, withUnreadable } from './container.js';
@@ -118,7 +118,7 @@ function shapeFor(geometry: Geometry, seen: Shape): Shape {
 }
 
 function isInFreeCluster(table: Table, geometry: Geometry, offset: number): boolean {
-  const cluster = FIRST_CLUSTER + Math.floor((offset - geometry.dataOffset) / geometry.clusterSize);
+  const cluster = clusterAt(geometry, offset);
   return cluster >= FIRST_CLUSTER && table.copies.every((_, copy) => table.get(cluster, copy) === FREE);
 }
 

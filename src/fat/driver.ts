@@ -31,7 +31,7 @@ export class Driver {
       return data;
     }
     this.tableCopy = tableCopy;
-    this.run<number>((done) => this.volume.chainForCluster(firstCluster).readFromPosition(0, data, done));
+    this.run((done) => this.volume.chainForCluster(firstCluster).readFromPosition(0, data, done));
     return data;
   }
 
@@ -119,12 +119,11 @@ export class Driver {
     this.waiting.push(() => done(null, value));
   }
 
-  private run<T = never>(start: (done: Callback<T>) => void): T | undefined {
-    let outcome: { error?: Error | null; value?: T } | undefined;
-    start((error, value) => (outcome = { error, value }));
+  private run(start: (done: (error?: Error | null) => void) => void): void {
+    let outcome: { error?: Error | null } | undefined;
+    start((error) => (outcome = { error }));
     for (let next = this.waiting.shift(); next; next = this.waiting.shift()) next();
     if (!outcome) throw new Error('the FAT driver read past the end of a chain');
     if (outcome.error) throw outcome.error;
-    return outcome.value;
   }
 }

@@ -98,6 +98,11 @@ export function clusterOffset(geometry: Geometry, cluster: number): number {
   return geometry.dataOffset + (cluster - FIRST_CLUSTER) * geometry.clusterSize;
 }
 
+/** Below the first cluster for an offset before the data area. */
+export function clusterAt(geometry: Geometry, offset: number): number {
+  return FIRST_CLUSTER + Math.floor((offset - geometry.dataOffset) / geometry.clusterSize);
+}
+
 export function roundUp(bytes: number, unit: number): number {
   return Math.ceil(bytes / unit) * unit;
 }

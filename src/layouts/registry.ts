@@ -1,3 +1,4 @@
+import { findInconsistency } from '../fat/check.js';
 import { diskLayout } from './disk/layout.js';
 import type { DiskIdentity, Layout, LayoutName, RawDisk, WritableLayout } from './layout.js';
 import { msbackupLayout } from './msbackup/layout.js';
@@ -32,13 +33,9 @@ export function identifyByStart(start: Buffer): DiskIdentity | undefined {
   return LAYOUTS.map((layout) => layout.identifyByStart?.(start)).find(Boolean);
 }
 
-/** Places a disk too damaged to say what it is, given the others of a set. */
+/** Places a disk that does not say what it is, given the others of a set. Few layouts take one that is sound. */
 export function adopt(disk: RawDisk, others: DiskIdentity[]): DiskIdentity | undefined {
-  return LAYOUTS.map((layout) => layout.adopt?.(disk, others)).find(Boolean);
-}
-
-/** The same for a disk that is sound, and seems to belong to no set. */
-export function adoptSound(disk: RawDisk, others: DiskIdentity[]): DiskIdentity | undefined {
-  const willing = LAYOUTS.filter((layout) => layout.adoptsSoundDisks);
+  const isSound = disk.volume && !findInconsistency(disk.volume);
+  const willing = LAYOUTS.filter((layout) => !isSound || layout.adoptsSoundDisks);
   return willing.map((layout) => layout.adopt?.(disk, others)).find(Boolean);
 }

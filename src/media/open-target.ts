@@ -94,7 +94,12 @@ async function openOnto(
   const { to, size, erase, replace, set, dryRun } = options;
   const { geometry, codepage, protection } = settings;
   const paths = expandImages<never>([options.onto!].flat());
-  const isSpared = (path: string): boolean => paths.some((given) => realPathOf(given) === realPathOf(path));
+  let realPaths: Set<string> | undefined;
+  const isSpared = (path: string): boolean => {
+    // Not sooner, so that a wrong path is reported by `examineImages`.
+    realPaths ??= new Set(paths.map(realPathOf));
+    return realPaths.has(realPathOf(path));
+  };
   const folder = { ...folderSettings(options, settings), isSpared };
   const overflow = to === undefined ? undefined : new NewImages(folder, replacement, job);
   const newGeometry = to === undefined && size === undefined ? undefined : geometry;

@@ -1,7 +1,7 @@
 // Which entries claim which clusters. No cluster is given to more than two, so cross-links cost time and memory in
 // proportion to the disk.
 import { type DirectoryEntry, isFolder } from '../directory.js';
-import { clusterOffset, FIRST_CLUSTER } from '../geometry.js';
+import { clusterAt, clusterOffset, FIRST_CLUSTER } from '../geometry.js';
 import type { Volume } from '../volume.js';
 import { bestChain, type Chain, Fit, type IsLost } from './chains.js';
 
@@ -61,7 +61,7 @@ export class Claims {
   /** Whether the byte at an offset of the image belongs to another file than `file`. */
   isInOtherFile(offset: number, file: DirectoryEntry): boolean {
     const { geometry } = this.volume;
-    const cluster = FIRST_CLUSTER + Math.floor((offset - geometry.dataOffset) / geometry.clusterSize);
+    const cluster = clusterAt(geometry, offset);
     const within = offset - clusterOffset(geometry, cluster);
     return this.on(cluster).some(
       ({ entry, chain }) =>

@@ -21,7 +21,6 @@ function holdsRecords(sector: Buffer, shape: Shape): boolean {
 
 class DirectoryBlock {
   readonly slots: Slot[] = [];
-  readonly mended: number[] = [];
   /** The first sector that mending took to lie after the end. */
   private takenAsFill = Infinity;
   /** The slots that rest on that. */
@@ -48,7 +47,6 @@ class DirectoryBlock {
 
   private add(sector: number): void {
     const mended = this.isSound(sector) ? undefined : this.mend(sector);
-    if (mended) this.mended.push(sector);
     decodeRecords(mended ?? this.block.sector(sector)).forEach((record, at) => {
       const trust = mended ? 'unchecked' : this.trustIn(sector, at);
       this.slots.push(belongsTo(this.shape, record) ? { record, trust } : undefined);
@@ -88,7 +86,7 @@ class DirectoryBlock {
   }
 }
 
-/** The records of a block, up to its end record if that is left, and the sectors that had to be mended. */
-export function readDirectoryBlock(block: Block, shape: Shape): { slots: Slot[]; mended: number[] } {
-  return new DirectoryBlock(block, shape);
+/** The records of a block, up to its end record if that is left. */
+export function readDirectoryBlock(block: Block, shape: Shape): Slot[] {
+  return new DirectoryBlock(block, shape).slots;
 }

@@ -30,8 +30,6 @@ export interface Directory {
   folders: Folder[];
   /** No record is lost. */
   isWhole: boolean;
-  /** Parity brought some of it back. */
-  isMended: boolean;
 }
 
 const BY_TRUST: Trust[] = ['contradicted', 'unchecked', 'proved'];
@@ -69,24 +67,18 @@ export class FolderTrail {
   }
 }
 
-function slotsOf(volume: BackupVolume): { slots: Slot[]; isMended: boolean } {
+function slotsOf(volume: BackupVolume): Slot[] {
   const slots: Slot[] = [];
-  let isMended = false;
   for (let index = 0; index < volume.shape.directoryBlocks; index++) {
     const block = volume.block(volume.directoryStart(index));
-    if (!block) {
-      slots.push(undefined);
-      continue;
-    }
-    const found = readDirectoryBlock(block, volume.shape);
-    slots.push(...found.slots);
-    if (found.mended.length > 0 || block.rebuilt.length > 0) isMended = true;
+    if (block) slots.push(...readDirectoryBlock(block, volume.shape));
+    else slots.push(undefined);
   }
-  return { slots, isMended };
+  return slots;
 }
 
 export function readDirectory(volume: BackupVolume): Directory {
-  const { slots, isMended } = slotsOf(volume);
+  const slots = slotsOf(volume);
   const files: DirectoryFile[] = [];
   const folders: Folder[] = [];
   const trail = new FolderTrail();
@@ -119,5 +111,5 @@ export function readDirectory(volume: BackupVolume): Directory {
     if (folder) folders.push(folder);
   }
   if (open) open.isLast = true;
-  return { files, folders, isWhole: !slots.includes(undefined), isMended };
+  return { files, folders, isWhole: !slots.includes(undefined) };
 }

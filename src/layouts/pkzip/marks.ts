@@ -1,6 +1,6 @@
 // Finds every record in some bytes by its signature. Those of a ZIP inside the ZIP are found too.
 import { SECTOR } from '../../fat/geometry.js';
-import type { Contents } from '../../fat/salvage/contents.js';
+import { type Contents, isFiller } from '../../fat/salvage/contents.js';
 import {
   type CentralRecord,
   decodeCentral,
@@ -41,7 +41,7 @@ export function findDoubtful(contents: Contents): Stretch[] {
   const doubtful = absencesIn(contents).map(({ start, end }) => ({ start, end }));
   for (let start = 0; start < data.length; start += SECTOR) {
     const sector = data.subarray(start, start + SECTOR);
-    if (sector.length < SHORTEST_FILL || !sector.subarray(1).equals(sector.subarray(0, -1))) continue;
+    if (sector.length < SHORTEST_FILL || !isFiller(sector)) continue;
     const latest = doubtful.at(-1);
     if (latest?.end === start) latest.end += sector.length;
     else doubtful.push({ start, end: start + sector.length });

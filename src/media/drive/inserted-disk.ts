@@ -5,11 +5,10 @@ import { command, option } from '../../common/option-names.js';
 import type { Place } from '../../common/place.js';
 import { diskName } from '../../common/words.js';
 import { statedGeometry } from '../../fat/boot-sector.js';
-import { findInconsistency } from '../../fat/check.js';
 import { hasTracks, standardGeometry } from '../../fat/geometry.js';
 import { openImage } from '../../fat/salvage/imaging.js';
 import type { DiskIdentity, LoadedDisk, RawDisk } from '../../layouts/layout.js';
-import { adopt, adoptSound, identify, identifyByStart, layoutNamed } from '../../layouts/registry.js';
+import { adopt, identify, identifyByStart, layoutNamed } from '../../layouts/registry.js';
 import { answersTo } from '../../sets/choice.js';
 import { setName } from '../../sets/grouping.js';
 import { findMisfit, type Misfit } from '../../sets/misfit.js';
@@ -103,8 +102,7 @@ export class DiskChecker {
 
   private adopt(disk: RawDisk): DiskIdentity | undefined {
     if (this.feeding.ordinary || this.seen.length === 0) return undefined;
-    const isSound = disk.volume && !findInconsistency(disk.volume);
-    return isSound ? adoptSound(disk, this.seen) : adopt(disk, this.seen);
+    return adopt(disk, this.seen);
   }
 
   private requireWanted(identity: DiskIdentity, wanted: Place): void {

@@ -1,7 +1,7 @@
 // Changes a disk in place, in an order that never leaves a directory entry leading to bytes that are not its file's.
 import type { Disk } from '../../common/disk.js';
 import { runsOf } from '../../common/words.js';
-import { FIRST_CLUSTER, roundUp, SECTOR } from '../../fat/geometry.js';
+import { clusterAt, FIRST_CLUSTER, roundUp, SECTOR } from '../../fat/geometry.js';
 import { FREE } from '../../fat/table.js';
 import type { Volume } from '../../fat/volume.js';
 import { type Medium, SECTORS_AT_ONCE } from './medium.js';
@@ -16,7 +16,7 @@ export interface Rewrite {
 
 /** The FAT entry of the cluster that a sector lies in; nothing outside the data area. */
 export function fatEntryAt({ geometry, table }: Volume, sector: number): number | undefined {
-  const cluster = FIRST_CLUSTER + Math.floor((sector * SECTOR - geometry.dataOffset) / geometry.clusterSize);
+  const cluster = clusterAt(geometry, sector * SECTOR);
   return cluster >= FIRST_CLUSTER && cluster < table.end ? table.get(cluster) : undefined;
 }
 

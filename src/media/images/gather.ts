@@ -4,12 +4,11 @@ import { basename, dirname } from 'node:path';
 import { BackriteError, ErrorCode, hostError } from '../../common/errors.js';
 import { isSamePlace } from '../../common/place.js';
 import { count } from '../../common/words.js';
-import { findInconsistency } from '../../fat/check.js';
 import { SECTOR } from '../../fat/geometry.js';
 import type { Job } from '../../job/job.js';
 import { Status } from '../../job/status.js';
 import type { RawDisk } from '../../layouts/layout.js';
-import { adopt, adoptSound } from '../../layouts/registry.js';
+import { adopt } from '../../layouts/registry.js';
 import { type ExaminedImage, isFound } from '../../sets/found-disk.js';
 import { identitiesOf } from '../../sets/grouping.js';
 import { examineImage, type ExamineOptions } from './examine.js';
@@ -66,8 +65,7 @@ function adoptUnidentified(images: ExaminedImage[]): void {
     const disk = image.load();
     // A file that is not whole sectors never was a disk.
     if (!disk.volume && disk.image.length % SECTOR !== 0) continue;
-    const isSound = disk.volume && !findInconsistency(disk.volume);
-    const identity = isSound ? adoptSound(disk, others) : adopt(disk, others);
+    const identity = adopt(disk, others);
     if (!identity || identified.some((other) => isSamePlace(other, identity))) continue;
     image.identity = identity;
     image.refusal = undefined;

@@ -111,8 +111,10 @@ export function headerLength(entry: Entry): number {
   return BLOCK + longEntryLength(nameOf(entry)) + longEntryLength(targetOf(entry));
 }
 
+export const entryLength = (entry: Entry): number => headerLength(entry) + roundUp(entry.size, BLOCK);
+
 export function tarLengthOf(entries: Entry[]): number {
-  return entries.reduce((length, entry) => length + headerLength(entry) + roundUp(entry.size, BLOCK), 0);
+  return entries.reduce((length, entry) => length + entryLength(entry), 0);
 }
 
 /** Writes nothing for a text that fits in the header itself. Returns where the next header goes. */

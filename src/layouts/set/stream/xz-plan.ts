@@ -2,7 +2,7 @@
 // stay reproducible.
 import type { Entry } from '../../../common/entry.js';
 import { roundUp } from '../../../fat/geometry.js';
-import { BLOCK, headerLength } from './tar.js';
+import { BLOCK, entryLength } from './tar.js';
 
 const MIB = 1024 * 1024;
 export const LARGEST_MEMBER = 32 * MIB;
@@ -22,18 +22,16 @@ function effortFor({ path, mode, size }: Entry): number {
   return mode & EXECUTABLE_BITS || PROGRAM_NAME.test(path) ? PROGRAM_EFFORT : 1;
 }
 
-const lengthOf = (entry: Entry): number => headerLength(entry) + roundUp(entry.size, BLOCK);
-
 /** Members that take equally long to compress, in pairs for two cores. */
 export function* memberSizesFor(entries: Entry[]): Generator<number, never> {
-  const total = entries.reduce((sum, entry) => sum + lengthOf(entry) * effortFor(entry), 0);
+  const total = entries.reduce((sum, entry) => sum + entryLength(entry) * effortFor(entry), 0);
   const members = total < WORTH_SPLITTING ? 1 : roundUp(Math.ceil(total / LARGEST_MEMBER), 2);
   const share = total / members;
   let cutsLeft = members - 1;
   let member = { size: 0, effort: 0 };
   for (const entry of entries) {
     const effortAByte = effortFor(entry);
-    let left = lengthOf(entry);
+    let left = entryLength(entry);
     while (cutsLeft > 0 && member.effort + left * effortAByte >= share) {
       const taken = (share - member.effort) / effortAByte;
       yield Math.min(LARGEST_MEMBER, roundUp(Math.ceil(member.size + taken), BLOCK));
