@@ -1,8 +1,7 @@
 // A ZIP that PKZIP spread over several disks. docs/formats/pkzip.md has the bytes.
 import type { Archive, Description, DiskSource, Layout, ReadOptions } from '../layout.js';
 import { InventoryArchive } from '../shared/archive.js';
-import { type InsertDisk, someOf } from '../shared/inventory.js';
-import { OpenDisk } from '../shared/open-disk.js';
+import { inserterFor, someOf } from '../shared/inventory.js';
 import { adopt, identify, identifyLooseTogether } from './identify.js';
 import { takeInventory, type ZipInventory } from './inventory.js';
 import { areOfDifferentRuns } from './place.js';
@@ -11,13 +10,7 @@ type DiskDamage = { disk: number; description: string };
 
 /** A CRC cannot tell which of a file's disks is to blame, so each of them is named. */
 async function findDamage({ items, damagedDirectory }: ZipInventory, diskSource: DiskSource): Promise<DiskDamage[]> {
-  let inDrive: { number: number; reads: OpenDisk[] } | undefined;
-  const insert: InsertDisk = async (number) => {
-    if (inDrive?.number !== number) {
-      inDrive = { number, reads: (await diskSource.read(number)).map((disk) => new OpenDisk(disk)) };
-    }
-    return inDrive.reads;
-  };
+  const insert = inserterFor(diskSource);
   const touched = new Map<number, string[]>();
   for (const { entry, check } of items) {
     for (const disk of (await check?.(insert))?.disks ?? []) {

@@ -3,8 +3,8 @@ import { totalsOf } from '../../common/entry.js';
 import type { FileSink, Sink } from '../../common/sink.js';
 import type { Archive, Description, Listing, ReadOptions, DiskSource } from '../layout.js';
 import { absent, type Contents, untrusted, type Damage, isFatal, survivingRuns } from '../../fat/salvage/contents.js';
-import { type Inventory, type Item, type Part, someOf } from './inventory.js';
-import { OpenDisk } from './open-disk.js';
+import { type InsertDisk, inserterFor, type Inventory, type Item, type Part, someOf } from './inventory.js';
+import type { OpenDisk } from './open-disk.js';
 
 /** Each disk's own files, then the one that goes on from it: the fewest disk changes with one file open at a time. */
 function inDiskOrder(items: Item[]): Item[] {
@@ -27,14 +27,16 @@ function readBest(part: Part, reads: OpenDisk[]): Contents {
 
 export class InventoryArchive implements Archive {
   private taken?: Promise<Inventory>;
-  private inDrive?: { number: number; reads: OpenDisk[] };
+  private readonly insert: InsertDisk;
 
   constructor(
     private readonly diskSource: DiskSource,
     private readonly options: ReadOptions,
     private readonly description: Description,
     private readonly takeInventory: () => Promise<Inventory>,
-  ) {}
+  ) {
+    this.insert = inserterFor(diskSource);
+  }
 
   async describe(): Promise<Description> {
     if (this.diskSource.mayHaveMore && !this.taken) return this.description;
@@ -57,7 +59,7 @@ export class InventoryArchive implements Archive {
       else if (item.unpack) await this.insert(item.entry.disks[0]);
       const file = sink.open(item.entry);
       if (!file) continue;
-      const damage = await (item.unpack?.(file, (number) => this.insert(number)) ?? this.send(item, file));
+      const damage = await (item.unpack?.(file, this.insert) ?? this.send(item, file));
       const whyLost = item.whyLost ?? damage.find(isFatal)?.reason;
       if (whyLost !== undefined) {
         file.fail(whyLost);
@@ -95,13 +97,6 @@ export class InventoryArchive implements Archive {
 
   private inventory(): Promise<Inventory> {
     return (this.taken ??= this.takeInventory());
-  }
-
-  private async insert(number: number): Promise<OpenDisk[]> {
-    if (this.inDrive?.number !== number) {
-      this.inDrive = { number, reads: (await this.diskSource.read(number)).map((disk) => new OpenDisk(disk)) };
-    }
-    return this.inDrive.reads;
   }
 
   /** Writes all that is left of a file, and returns its damage. */

@@ -5,7 +5,7 @@ import { count, span } from '../../common/words.js';
 import { areMissing } from '../gaps.js';
 import type { DiskIdentity, Gap, ListedEntry, DiskSource } from '../layout.js';
 import type { Contents, Damage } from '../../fat/salvage/contents.js';
-import type { OpenDisk } from './open-disk.js';
+import { OpenDisk } from './open-disk.js';
 
 /** A stretch of a file that lies on one disk. */
 export interface Part {
@@ -33,6 +33,17 @@ export interface InventoryGap extends Gap {
 
 /** Gives every read that there is of a disk. */
 export type InsertDisk = (number: number) => Promise<OpenDisk[]>;
+
+/** Keeps the latest disk, since the next file most likely lies on it too. */
+export function inserterFor(diskSource: DiskSource): InsertDisk {
+  let inDrive: { number: number; reads: OpenDisk[] } | undefined;
+  return async (number) => {
+    if (inDrive?.number !== number) {
+      inDrive = { number, reads: (await diskSource.read(number)).map((disk) => new OpenDisk(disk)) };
+    }
+    return inDrive.reads;
+  };
+}
 
 export interface Inventory {
   /** Each path once. */
