@@ -26,8 +26,8 @@ export type DriveState = DriveFingerprint | BackriteError;
 
 export interface WholeDisk extends Disk {
   fingerprint: DriveFingerprint;
-  /** If the drive is a file whose bytes are not simply the disk's. `description` follows "The disk is". */
-  container?: { file: string; description: string };
+  /** What the drive is, if it is a file whose bytes are not simply the disk's. Follows "The disk is". */
+  container?: string;
 }
 
 const kindOf = (error: BackriteError): unknown => (error instanceof NotReadyError ? error.state : error.code);
@@ -39,12 +39,11 @@ export function isSameState(one: DriveState, other: DriveState | undefined): boo
   return one.version === other.version && agree(one.start, other.start);
 }
 
-function containerAt(path: string, image: Buffer): WholeDisk['container'] {
+function containerAt(path: string, image: Buffer): string | undefined {
   const mapfile = mapfileOf(path);
-  if (mapfile) return { file: path, description: `a rescued one, by its mapfile ${mapfile}. Use another.` };
+  if (mapfile) return `a rescued one, by its mapfile ${mapfile}. Use another.`;
   // A disk of a set is one even if its damaged boot sector reads like a container's signature.
-  const description = identifyByStart(image.subarray(0, START_BYTES)) ? undefined : describeContainer(image);
-  return description === undefined ? undefined : { file: path, description };
+  return identifyByStart(image.subarray(0, START_BYTES)) ? undefined : describeContainer(image);
 }
 
 export class Drive {
@@ -82,7 +81,7 @@ export class Drive {
       throw new NotReadyError(`the disk in ${this.path} was changed while it was read.`);
     });
     const container = fingerprint.isDevice ? undefined : containerAt(this.path, disk.image);
-    if (container && this.lock) throw new NotReadyError(`the disk in ${this.path} is ${container.description}`);
+    if (container && this.lock) throw new NotReadyError(`the disk in ${this.path} is ${container}`);
     return { ...disk, fingerprint, container };
   }
 

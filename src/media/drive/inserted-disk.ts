@@ -92,7 +92,7 @@ export class DiskChecker {
     const { codepage } = this.feeding;
     const { image, unreadable, container } = await this.drive.read(fingerprint);
     if (!container) return openImage({ image, unreadable }, codepage);
-    const inside = await examineImage(container.file, { codepage });
+    const inside = await examineImage(this.drive.path, { codepage });
     if (inside.length > 1)
       throw this.wrongDisk(`is an archive of ${inside.length} images. Name it as an image instead`);
     const [{ refusal, isKnownFormat }] = inside;
