@@ -103,8 +103,9 @@ export async function loadCorpora(folder, needsLarge) {
   if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) {
     throw new Error(`${path} is not a folder. Give one, or none to measure the pinned packages.`);
   }
-  if (totalsOf(readTree(path)).bytes === 0) throw new Error(`${path} holds no data to measure.`);
-  return grown(corpusAt(realpathSync(path), basename(path)));
+  const corpus = corpusAt(realpathSync(path), basename(path));
+  if (corpus.bytes === 0) throw new Error(`${path} holds no data to measure.`);
+  return grown(corpus);
 }
 
 /** A folder of `count` files of a few bytes each. */

@@ -78,13 +78,7 @@ export function otherEntries(volume: Volume, held: DiskIdentity): DirectoryEntry
 }
 
 /** The disk's set, if that is all that the disk would lose. */
-export function setAtStake(
-  location: string,
-  disk: RawDisk,
-  held: DiskIdentity | undefined,
-  erase?: boolean,
-): FoundDisk[] {
-  if (!held) return [];
+export function setAtStake(location: string, disk: RawDisk, held: DiskIdentity, erase?: boolean): FoundDisk[] {
   const losesMore = erase && disk.volume && otherEntries(disk.volume, held).length > 0;
   return losesMore ? [] : [{ location, identity: held, load: () => disk }];
 }

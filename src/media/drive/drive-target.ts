@@ -109,7 +109,8 @@ export class DriveTarget implements BackupTarget {
 
   private requireWorthTheLoss({ image, unreadable }: WholeDisk, { held }: ExistingDisk): Promise<void> {
     const location = this.prompter.drive.path;
-    const oldSet = setAtStake(location, { image, unreadable, volume: Volume.open(image) }, held, this.settings.erase);
+    const disk = { image, unreadable, volume: Volume.open(image) };
+    const oldSet = held ? setAtStake(location, disk, held, this.settings.erase) : [];
     return requireWorthTheLoss(`The disk in ${location}`, oldSet, this.settings.protection);
   }
 

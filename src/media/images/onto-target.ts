@@ -145,7 +145,8 @@ export class OntoTarget implements BackupTarget {
     for (const image of this.losing) {
       const { path, held } = image;
       const isErased = this.settings.erase && this.used.has(image);
-      await requireWorthTheLoss(path, setAtStake(path, diskIn(path), held, isErased), this.settings.protection);
+      const oldSet = held ? setAtStake(path, diskIn(path), held, isErased) : [];
+      await requireWorthTheLoss(path, oldSet, this.settings.protection);
     }
     const added = (await this.overflow?.finish(this.brokenUp)) ?? [];
     await this.replacement.commit();
