@@ -292,7 +292,7 @@ export interface Health {
   mended?: string[];
 }
 
-/** One set, opened. Damage becomes a gap, a lost file or a fault. It throws only if it takes an encrypted set's key. */
+/** One set, opened. Damage becomes a gap, a lost file or a fault. Only damage to its key block throws. */
 export interface Archive {
   describe(): Promise<Description>;
   /** Works on any subset of the disks. */

@@ -237,10 +237,10 @@ export class NewImages {
     const heads = others.map(headOfDisks);
     const oldId = this.oldSet.length > 0 ? headOfDisks(this.oldSet).setId : undefined;
     const orphan = heads.find((head) => oldId !== undefined && head.parentId === oldId);
-    if (orphan)
-      this.job.warn(
-        `The increment ${setName(orphan)} builds on the set that is replaced, and is of little use without it.`,
-      );
+    if (orphan) {
+      const name = setName(orphan);
+      this.job.warn(`The increment ${name} builds on the set that is replaced, and is of little use without it.`);
+    }
     if (this.settings.replace && this.oldSet.length === 0 && this.elsewhere.length === 0) {
       this.job.warn(`No set in ${to} has that place or name, so none is replaced.`);
     }
