@@ -5,7 +5,7 @@ const SHORTEST_WITH_ONE_SLIP = 5;
 const SHORTEST_WITH_TWO_SLIPS = 8;
 
 /** Without letter case, hyphens and underscores, or the ending of a plural or a participle. */
-function stemOf(name: string): string {
+function wordRoot(name: string): string {
   const letters = name.toLowerCase().replace(/[-_ ]/g, '');
   return letters.replace(/ies$/, 'y').replace(/(?<=...)(ed|es|s|e)$/, '');
 }
@@ -31,7 +31,7 @@ function isSlipFor(typed: string, name: string): boolean {
 
 /** `synonyms` gives, for some of the names, the other words that people use for them. */
 export function nearMiss(typed: string, names: string[], synonyms: Record<string, string[]> = {}): string | undefined {
-  const isSameWord = (word: string): boolean => stemOf(word) === stemOf(typed);
+  const isSameWord = (word: string): boolean => wordRoot(word) === wordRoot(typed);
   return (
     names.find(isSameWord) ??
     names.find((name) => synonyms[name]?.some(isSameWord)) ??

@@ -1,4 +1,4 @@
-import type { Place } from './place.js';
+import type { DiskNumber } from './disk-number.js';
 
 /** 1234567 as "1,234,567". Intl would add its start-up time to every command. */
 export function grouped(value: number): string {
@@ -39,7 +39,7 @@ export function diskList(numbers: number[]): string {
 }
 
 /** "disk 2", "parity disk 1". */
-export function diskName(disk: Place): string {
+export function diskName(disk: DiskNumber): string {
   return `${disk.parity ? 'parity disk' : 'disk'} ${disk.number}`;
 }
 

@@ -3,7 +3,7 @@ import { totalsOf } from '../common/entry.js';
 import { byCaller, command, option } from '../common/option-names.js';
 import { count } from '../common/words.js';
 import { carryOut, type Shortfall, shortfallOf } from '../fat/adding/copy.js';
-import { type Plan, planAdding } from '../fat/adding/plan.js';
+import { type AddingPlan, planAdding } from '../fat/adding/plan.js';
 import { type Overwrite, OVERWRITES } from '../files/destination.js';
 import type { Job, Outcome } from '../job/job.js';
 import type { JobOptions } from '../job/status.js';
@@ -79,7 +79,7 @@ function folderNames(into: string = ''): string[] {
   return names.filter((name) => name !== '' && name !== '.');
 }
 
-function countsOf({ folders, replacements }: Plan): Pick<AddResult, 'files' | 'folders' | 'bytes' | 'replaced'> {
+function countsOf({ folders, replacements }: AddingPlan): Pick<AddResult, 'files' | 'folders' | 'bytes' | 'replaced'> {
   const newcomers = folders.flatMap((folder) => folder.newcomers);
   const files = [...newcomers, ...replacements].flatMap(({ contents }) => contents ?? []);
   return {

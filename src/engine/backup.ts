@@ -159,7 +159,7 @@ async function run(options: BackupOptions, job: Job): Promise<Result> {
   }
   const parent = options.since === undefined ? undefined : await readParent({ ...options, ...encryption }, job);
   const emptySetGuard = new EmptySetGuard(Boolean(options.allowEmpty), job);
-  const protection = { protect: parent?.protect ?? (() => {}), objectToLoss: emptySetGuard.objectToLoss };
+  const protection = { protect: parent?.protect ?? (() => {}), whyKeepOld: emptySetGuard.whyKeepOld };
   const diskTarget = await openTarget(options, { ...settings, protection }, job);
   // A set that is replaced by name can then be replaced by that name again.
   if (options.set !== undefined && options.name === undefined) settings.name = diskTarget.oldName ?? settings.name;

@@ -12,7 +12,7 @@ import { type TreeEntry, treeOf } from '../sets/chain.js';
 import type { OpenSet } from '../sets/open-set.js';
 
 /** What is to be read of the tree that a set or chain stands for. */
-export interface Plan {
+export interface ExtractionPlan {
   all: TreeEntry[];
   chosen: TreeEntry[];
   /** The chosen files that each set holds. */
@@ -52,7 +52,7 @@ export async function extractWhole(set: OpenSet, sink: Sink, job: Job, thorough 
 }
 
 /** Throws if a disk that is needed is missing, or if nothing matches. */
-export async function planExtraction(sets: OpenSet[], selection: Selection, job: Job): Promise<Plan> {
+export async function planExtraction(sets: OpenSet[], selection: Selection, job: Job): Promise<ExtractionPlan> {
   job.report(Status.Searching);
   const tree = await treeOf(sets);
   const chosen = selection.choose(tree.entries);
@@ -95,7 +95,11 @@ function asInTree(sink: Sink, files: Map<string, TreeEntry>): Sink {
   };
 }
 
-export async function extractPlanned({ chosen, parts, unnamedLosses }: Plan, sink: Sink, job: Job): Promise<void> {
+export async function extractPlanned(
+  { chosen, parts, unnamedLosses }: ExtractionPlan,
+  sink: Sink,
+  job: Job,
+): Promise<void> {
   for (const reason of unnamedLosses) sink.lose(null, reason);
   job.expect(totalsOf(chosen));
   for (const entry of chosen) {

@@ -1,5 +1,5 @@
 import { totalsOf } from '../common/entry.js';
-import { byPlace } from '../common/place.js';
+import { byDiskNumber } from '../common/disk-number.js';
 import { diskName } from '../common/words.js';
 import { type DiskSummary, summariseDisk } from '../media/disk-summary.js';
 import type { Outcome } from '../job/job.js';
@@ -30,7 +30,7 @@ async function describeSet(set: OpenSet): Promise<SetInfo> {
   const { archive, diskSource } = set;
   const disks: DiskSummary[] = [];
   const places = new Map(diskSource.identities.map((identity) => [diskName(identity), identity]));
-  for (const place of [...places.values()].sort(byPlace)) {
+  for (const place of [...places.values()].sort(byDiskNumber)) {
     for (const read of await diskSource.read(place.number, place.parity)) {
       disks.push(summariseDisk(place, read.location, read.volume));
     }

@@ -1,6 +1,6 @@
 import { BackriteError, ErrorCode, invalidOption } from '../common/errors.js';
 import { command, option } from '../common/option-names.js';
-import { isSamePlace } from '../common/place.js';
+import { isSameNumber } from '../common/disk-number.js';
 import { Volume } from '../fat/volume.js';
 import type { Outcome } from '../job/job.js';
 import type { JobOptions } from '../job/status.js';
@@ -41,7 +41,7 @@ async function rebuild({ archive }: OpenSet, output: NewImages): Promise<RepairR
   }
   for await (const { image, ...place } of archive.rebuild()) await output.add(place, Volume.open(image)!);
   return (await output.finish()).map((disk) => {
-    const before = health.disks.find((examined) => isSamePlace(examined, disk));
+    const before = health.disks.find((examined) => isSameNumber(examined, disk));
     return { ...disk, repaired: !before || before.missing || before.faults.length > 0 };
   });
 }

@@ -9,7 +9,7 @@ import type { Job, Outcome } from '../job/job.js';
 import { Status } from '../job/status.js';
 import { isKnownToBeFull, requireFullSet } from '../sets/chain-order.js';
 import type { OpenSet } from '../sets/open-set.js';
-import { extractPlanned, extractWhole, type Plan, planExtraction, withProgress } from './extraction.js';
+import { extractPlanned, extractWhole, type ExtractionPlan, planExtraction, withProgress } from './extraction.js';
 import { withSets } from './open-sets.js';
 import { runChecked } from './option-keys.js';
 import { oneOf, type ReadOptions, readSelection, type SelectOptions } from './options.js';
@@ -56,7 +56,7 @@ type Restored = Omit<RestoreResult, keyof Outcome | 'checked'>;
 const FOLDER_OPTIONS = ['to', 'keepPartial', 'rename', 'touch'] as const;
 const MOST_PATHS_SHOWN = 3;
 
-function nameOldVersions({ chosen }: Plan, job: Job): void {
+function nameOldVersions({ chosen }: ExtractionPlan, job: Job): void {
   for (const { path, type, holder, whyOutdated } of chosen) {
     const isLost = type === 'file' && !holder;
     if (whyOutdated && !isLost) job.problem({ path, kind: 'outdated', reason: whyOutdated });
@@ -95,7 +95,7 @@ async function restoreToFolder(
   return { to, ...writer.counts, renamed: writer.destination.renamed };
 }
 
-function requireOneFile({ chosen }: Plan): void {
+function requireOneFile({ chosen }: ExtractionPlan): void {
   const rule = `${option('stdout')} takes one file`;
   if (chosen.length === 0) throw new BackriteError(ErrorCode.NoFilesMatch, `${rule}, and none is chosen.`);
   const [{ path, type, target }] = chosen;

@@ -1,5 +1,5 @@
 import { type Entry, type Notes, UNHEARD } from '../common/entry.js';
-import { isSamePlace } from '../common/place.js';
+import { isSameNumber } from '../common/disk-number.js';
 import { SECTOR } from '../fat/geometry.js';
 import { findCompared } from '../files/compared-folder.js';
 import { Checker } from '../files/compare.js';
@@ -92,7 +92,7 @@ function reportOn(set: OpenSet, { number, parity, missing, faults, badSectors, g
 /** Their bytes are combined, or the first is taken, so a sound read can hide a damaged one. */
 async function warnOfSecondReads({ diskSource }: OpenSet, job: Job): Promise<void> {
   const { identities } = diskSource;
-  const repeated = identities.filter((disk, at) => identities.slice(0, at).some((other) => isSamePlace(other, disk)));
+  const repeated = identities.filter((disk, at) => identities.slice(0, at).some((other) => isSameNumber(other, disk)));
   for (const { number, parity } of repeated) {
     const [first, ...others] = await diskSource.read(number, parity);
     for (const { location } of others.filter(({ image }) => !image.equals(first.image))) {

@@ -22,12 +22,12 @@ export function isTooDeep(type: Entry['type'], path: OemText): boolean {
 }
 
 /** The files and folders in one folder. DOS has no symlinks. */
-type Contents = Pick<Entry, 'path' | 'type'>[];
+type FolderEntries = Pick<Entry, 'path' | 'type'>[];
 
 /** A folder whose contents have their names. */
 interface NamedFolder {
   path: OemText;
-  contents: Contents;
+  contents: FolderEntries;
   names: ShortName[];
   /** Where in `contents` the last search ended. */
   last: number;
@@ -36,8 +36,8 @@ interface NamedFolder {
 /** Gives the 8.3 path of a file or folder of a tree. It is quick when they are asked for in the tree's order. */
 export type DosPathOf = (entry: Pick<Entry, 'path' | 'type'>) => DosPath | undefined;
 
-function byFolder(entries: Entry[]): Map<string, Contents> {
-  const folders = new Map<string, Contents>();
+function byFolder(entries: Entry[]): Map<string, FolderEntries> {
+  const folders = new Map<string, FolderEntries>();
   for (const entry of entries) {
     if (entry.type === 'symlink') continue;
     const parent = parentOf(entry.path);

@@ -31,7 +31,7 @@ export interface DestinationOptions {
   notes: Notes;
 }
 
-export interface Place {
+export interface FileTarget {
   folder: Folder;
   name: string;
   location: string;
@@ -83,7 +83,7 @@ export class Destination {
     return folder;
   }
 
-  placeOf(path: string): Place {
+  placeOf(path: string): FileTarget {
     const folder = this.folderAt(parentOf(path));
     const place = this.tryName(folder, nameOf(path));
     if (!(place instanceof Error)) return place;
@@ -95,7 +95,7 @@ export class Destination {
   }
 
   /** Whether it is one of the images. */
-  isBeingRead({ location, existing }: Place): boolean {
+  isBeingRead({ location, existing }: FileTarget): boolean {
     return existing !== undefined && this.reading.has(location, existing);
   }
 
@@ -110,7 +110,7 @@ export class Destination {
   }
 
   /** Where a place is once the restore is over, from the top of the destination. */
-  pathOf({ folder, name }: Pick<Place, 'folder' | 'name'>): string {
+  pathOf({ folder, name }: Pick<FileTarget, 'folder' | 'name'>): string {
     return `${folder.finalLocation}/${name}`.slice(this.folders.get('')!.finalLocation.length + 1);
   }
 
@@ -139,7 +139,7 @@ export class Destination {
     if (this.isRootUnlocked) attempt(() => setWritable(this.root, false));
   }
 
-  private tryName(folder: Folder, name: string): Place | Error {
+  private tryName(folder: Folder, name: string): FileTarget | Error {
     if (!isOrdinaryName(name) && (isWindows() || !folder.oldNames.has(name))) {
       this.beforeWriting(folder);
       const objection = folder.traits.nameRules.objection(name, folder.location);
@@ -156,7 +156,7 @@ export class Destination {
   }
 
   /** The same backup gets the same near names each time, so a second restore finds the files of the first. */
-  private nearPlace(folder: Folder, path: string, why: Error, namesInUse: Set<string>): Place {
+  private nearPlace(folder: Folder, path: string, why: Error, namesInUse: Set<string>): FileTarget {
     for (const name of folder.traits.nameRules.nearNames(nameOf(path), folder.location)) {
       const key = pathKey(folder.path, name);
       if (namesInUse.has(key)) continue;
@@ -212,7 +212,7 @@ export class Destination {
     return folder;
   }
 
-  private makeFolder(path: string, place: Place, entry?: Entry): Folder {
+  private makeFolder(path: string, place: FileTarget, entry?: Entry): Folder {
     const { folder: parent, name, location, existing } = place;
     if (this.isBeingRead(place)) throw new InTheWay(`${path} is being read as a disk, so it cannot become a folder`);
     if (existing && this.options.overwrite !== 'always') {

@@ -8,7 +8,7 @@ import { hostPath, nameOf, parentOf } from '../common/paths.js';
 import type { FileSink, Sink } from '../common/sink.js';
 import { BackgroundWriter } from './background-writer.js';
 import { ContentCheck, outwardDifference } from './compare.js';
-import { Destination, type DestinationOptions, InTheWay, type Place } from './destination.js';
+import { Destination, type DestinationOptions, InTheWay, type FileTarget } from './destination.js';
 import { lookAt, newDraftName } from './drafts.js';
 import type { Folder } from './folder.js';
 import { hostTime, isWindows, PERMISSION_BITS, writeFully } from './host.js';
@@ -33,7 +33,7 @@ const UNSUPPORTED = new Set(['EPERM', 'ENOTSUP', 'ENOSYS']);
 /** The file or symlink being written. */
 interface Draft {
   entry: Entry;
-  place: Place;
+  place: FileTarget;
   /** In a hidden folder this is already that of its place. */
   location: string;
   descriptor?: number;
@@ -133,7 +133,7 @@ export class SafeWriter implements Sink {
   }
 
   /** Nothing if the place is free, or if what is there may be replaced. */
-  private whyKept(entry: Entry, place: Place): string | undefined {
+  private whyKept(entry: Entry, place: FileTarget): string | undefined {
     const { overwrite } = this.options;
     const { existing } = place;
     if (!existing) return undefined;
@@ -145,7 +145,7 @@ export class SafeWriter implements Sink {
   }
 
   /** Leaves what is there, and reports it unless it is the same. */
-  private keep(entry: Entry, { location, existing }: Place, reason: string): FileSink | undefined {
+  private keep(entry: Entry, { location, existing }: FileTarget, reason: string): FileSink | undefined {
     const conclude = (isSame: boolean): undefined => {
       if (isSame) this.counts.unchanged++;
       else this.options.notes.problem({ path: entry.path, kind: 'kept', reason });
@@ -175,7 +175,7 @@ export class SafeWriter implements Sink {
     this.counts.folders++;
   }
 
-  private addSymlink(entry: Entry, place: Place, location: string): undefined {
+  private addSymlink(entry: Entry, place: FileTarget, location: string): undefined {
     try {
       fs.symlinkSync(hostPath(entry.target ?? ''), hostPath(location));
     } catch (error) {
@@ -190,7 +190,7 @@ export class SafeWriter implements Sink {
     this.counts.symlinks++;
   }
 
-  private startFile(entry: Entry, place: Place, location: string): FileSink {
+  private startFile(entry: Entry, place: FileTarget, location: string): FileSink {
     const descriptor = fs.openSync(hostPath(location), 'wx', entry.mode & ~SET_ID_BITS);
     const draft: Draft = { entry, place, location, descriptor, hasData: false };
     this.draft = draft;

@@ -3,7 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { millisecondsUp } from '../common/clock.js';
 import type { Notes, Problem } from '../common/entry.js';
 import { BackriteError, causeOf, ErrorCode, hostError, invalidOption, systemCode } from '../common/errors.js';
-import type { Place } from '../common/place.js';
+import type { DiskNumber } from '../common/disk-number.js';
 import { DEFAULT_CODEPAGE, isKnownCodepage } from '../fat/codepage.js';
 import { type JobOptions, Status, type StatusEvent } from './status.js';
 
@@ -74,7 +74,7 @@ export class Job implements Notes {
   }
 
   /** Waits for the callback, or for the job to be stopped. */
-  async changeDisk(disk: Place, name: string, more?: Partial<StatusEvent>): Promise<void> {
+  async changeDisk(disk: DiskNumber, name: string, more?: Partial<StatusEvent>): Promise<void> {
     this.position.disk = disk.number;
     this.position.parity = disk.parity;
     const answer = this.send(Status.DiskChange, name, more);

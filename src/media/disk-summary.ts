@@ -1,4 +1,4 @@
-import type { Place } from '../common/place.js';
+import type { DiskNumber } from '../common/disk-number.js';
 import { serialOf } from '../fat/boot-sector.js';
 import type { Volume } from '../fat/volume.js';
 
@@ -26,7 +26,7 @@ function shownSerial({ image }: Volume): string | null {
   return `${digits.slice(0, 4)}-${digits.slice(4)}`;
 }
 
-export function summariseDisk(place: Place, path: string | null, volume?: Volume): DiskSummary {
+export function summariseDisk(place: DiskNumber, path: string | null, volume?: Volume): DiskSummary {
   return {
     number: place.number,
     parity: place.parity,

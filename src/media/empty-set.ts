@@ -50,7 +50,7 @@ export class EmptySetGuard {
     };
   }
 
-  readonly objectToLoss = (subject: string, held?: DiskIdentity): BackriteError | undefined => {
+  readonly whyKeepOld = (subject: string, held?: DiskIdentity): BackriteError | undefined => {
     if (this.isEmptyAllowed || this.isFullAccount(held)) return undefined;
     // The first file may fill several disks, and fail on the last of them.
     if (!this.hasFile && this.openFile?.isReadableToEnd()) this.hasFile = true;

@@ -1,7 +1,7 @@
 // From the options that say where disks are to be read to the sets that they hold.
 import { invalidOption } from '../common/errors.js';
 import { option } from '../common/option-names.js';
-import { isSamePlace } from '../common/place.js';
+import { isSameNumber } from '../common/disk-number.js';
 import type { Job } from '../job/job.js';
 import type { LayoutName } from '../layouts/layout.js';
 import { layoutNamed, LAYOUTS } from '../layouts/registry.js';
@@ -10,7 +10,7 @@ import type { FoundSet } from '../sets/found-disk.js';
 import { requireDisks } from '../sets/missing.js';
 import type { SetSource } from '../sets/open-set.js';
 import { type Rules, sortIntoSets } from '../sets/order.js';
-import { checkDriveOptions, type DriveOptions, type Feeding } from './drive/options.js';
+import { checkDriveOptions, type DriveOptions, type DriveRules } from './drive/options.js';
 import { gather, type Image } from './images/gather.js';
 import { ImageSource } from './images/image-source.js';
 
@@ -26,7 +26,7 @@ export interface ImageOptions {
 export type SourceOptions = ImageOptions & DriveOptions & { codepage?: number; join?: boolean; anyOrder?: boolean };
 
 /** How a command wants its disks. */
-export type ReadRules = Rules & Pick<Feeding, 'lastFirst' | 'anyDisk'>;
+export type ReadRules = Rules & Pick<DriveRules, 'lastFirst' | 'anyDisk'>;
 
 export interface Sources {
   /** Oldest first. */
@@ -59,7 +59,7 @@ export function sourceOfImages(set: FoundSet, rules: Rules, job: Job): SetSource
   return {
     diskSource: new ImageSource(disks, job),
     paths: images.flatMap(({ file, looseFiles }) => looseFiles ?? file ?? []),
-    locate: (place) => disks.find(({ identity }) => isSamePlace(identity, place))?.location,
+    locate: (place) => disks.find(({ identity }) => isSameNumber(identity, place))?.location,
     require(needed) {
       if (!rules.salvage) requireDisks(set, needed);
     },
@@ -72,7 +72,7 @@ async function openDrive(drive: string, options: SourceOptions, rules: ReadRules
   const { wait, codepage, set, join = false, anyOrder = false } = options;
   const { salvage = false, lastFirst, anyDisk } = rules;
   const ordinary = isOrdinary(options);
-  const feeding: Feeding = {
+  const feeding: DriveRules = {
     lastFirst,
     anyDisk: anyDisk || salvage || join || ordinary,
     anyOrder: anyOrder || salvage,
@@ -92,7 +92,7 @@ async function openDrive(drive: string, options: SourceOptions, rules: ReadRules
   const source: SetSource = {
     diskSource,
     paths: [drive],
-    locate: (place) => (diskSource.identities.some((identity) => isSamePlace(identity, place)) ? drive : undefined),
+    locate: (place) => (diskSource.identities.some((identity) => isSameNumber(identity, place)) ? drive : undefined),
     // No disk is known to be missing before it is asked for.
     require: () => {},
   };

@@ -12,7 +12,7 @@ export interface Protection {
   /** Throws if the new set needs this one. Asked before any work. */
   protect(subject: string, held: DiskIdentity): void;
   /** Why what is stored so far must not take the place of files. Asked at the last moment. */
-  objectToLoss(subject: string, held?: DiskIdentity): BackriteError | undefined;
+  whyKeepOld(subject: string, held?: DiskIdentity): BackriteError | undefined;
 }
 
 /** True unless it is known to hold none. */
@@ -31,6 +31,6 @@ export async function requireWorthTheLoss(
   oldSet: FoundDisk[],
   protection?: Protection,
 ): Promise<void> {
-  const objection = protection?.objectToLoss(subject, oldSet.length > 0 ? headOfDisks(oldSet) : undefined);
+  const objection = protection?.whyKeepOld(subject, oldSet.length > 0 ? headOfDisks(oldSet) : undefined);
   if (objection && (oldSet.length === 0 || (await holdsFiles(oldSet)))) throw objection;
 }

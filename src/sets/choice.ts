@@ -2,7 +2,7 @@
 import { basename } from 'node:path';
 import { BackriteError, ErrorCode, invalidOption } from '../common/errors.js';
 import { command, option } from '../common/option-names.js';
-import { isSamePlace } from '../common/place.js';
+import { isSameNumber } from '../common/disk-number.js';
 import { count } from '../common/words.js';
 import type { DiskIdentity } from '../layouts/layout.js';
 import { chainEndingIn } from './chain-order.js';
@@ -39,7 +39,7 @@ export function sharesASetWith(disk: DiskIdentity, others: DiskIdentity[]): bool
 
 function goesWith(disk: FoundDisk, set: FoundDisk[]): boolean {
   const { identity } = disk;
-  const twin = set.find((other) => isSamePlace(other.identity, identity));
+  const twin = set.find((other) => isSameNumber(other.identity, identity));
   if (twin) return twin.load().image.equals(disk.load().image);
   return continuesSet(identity, identitiesOf(set));
 }

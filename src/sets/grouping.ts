@@ -1,5 +1,5 @@
 // Which disks make one set, by what they say of themselves.
-import { isSamePlace } from '../common/place.js';
+import { isSameNumber } from '../common/disk-number.js';
 import type { DiskIdentity } from '../layouts/layout.js';
 import { layoutNamed } from '../layouts/registry.js';
 import type { FoundDisk } from './found-disk.js';
@@ -37,7 +37,7 @@ export function isSameSet(one: DiskIdentity, other: DiskIdentity): boolean {
 
 /** Where an id is lost, two disks of one number can still differ too much to be two reads of one. */
 function areRivals({ identity: one }: FoundDisk, { identity: other }: FoundDisk): boolean {
-  if (!isSamePlace(one, other) || (one.setId && other.setId)) return false;
+  if (!isSameNumber(one, other) || (one.setId && other.setId)) return false;
   if (one.pieceLength === undefined || other.pieceLength === undefined) return false;
   return one.pieceLength !== other.pieceLength;
 }

@@ -1,5 +1,5 @@
 // The state of each disk of a set, in any layout.
-import { byPlace, type Place } from '../common/place.js';
+import { byDiskNumber, type DiskNumber } from '../common/disk-number.js';
 import { count } from '../common/words.js';
 import { statedGeometry } from '../fat/boot-sector.js';
 import { findInconsistency } from '../fat/check.js';
@@ -18,7 +18,7 @@ function hasLostBootSector({ image, geometry, bootDamage }: Volume): boolean {
   return needsParameters || startsWithFiller(image);
 }
 
-async function examineDisk({ diskSource, head }: OpenSet, { number, parity }: Place): Promise<DiskHealth> {
+async function examineDisk({ diskSource, head }: OpenSet, { number, parity }: DiskNumber): Promise<DiskHealth> {
   const [{ volume, looseFiles, unreadable, imagingDamage }] = await diskSource.read(number, parity);
   const inconsistency = volume && findInconsistency(volume);
   const faults: string[] = [];
@@ -36,7 +36,7 @@ async function examineDisks(set: OpenSet): Promise<Health> {
   const damage = (await set.archive.findDamage?.()) ?? [];
   const { identities } = set.diskSource;
   const disks: DiskHealth[] = [];
-  for (const place of identities.toSorted(byPlace)) {
+  for (const place of identities.toSorted(byDiskNumber)) {
     const health = await examineDisk(set, place);
     for (const { disk, description } of damage) if (disk === place.number) health.faults.push(description);
     disks.push(health);
@@ -44,7 +44,7 @@ async function examineDisks(set: OpenSet): Promise<Health> {
   for (const number of missingDisks(identities).numbers) {
     disks.push({ number, parity: false, missing: true, faults: [], badSectors: [] });
   }
-  return { disks: disks.sort(byPlace), repairable: false };
+  return { disks: disks.sort(byDiskNumber), repairable: false };
 }
 
 export function healthOf(set: OpenSet): Promise<Health> {

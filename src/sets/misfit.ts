@@ -1,5 +1,5 @@
 // The rules for a wrong disk, for a folder and a drive alike.
-import { isSamePlace } from '../common/place.js';
+import { isSameNumber } from '../common/disk-number.js';
 import type { DiskIdentity } from '../layouts/layout.js';
 import { layoutNamed } from '../layouts/registry.js';
 import { headOf, isSameSet } from './grouping.js';
@@ -32,7 +32,7 @@ export function findMisfit(disk: DiskIdentity, taken: DiskIdentity[], tolerance:
   if (taken.length === 0) return undefined;
   const head = headOf(taken);
   if (!isSameSet(head, disk)) return { kind: 'foreign', other: head };
-  const twin = taken.find((other) => isSamePlace(other, disk));
+  const twin = taken.find((other) => isSameNumber(other, disk));
   if (twin && !tolerance.repeats) return { kind: 'repeated', other: twin };
   const rival = taken.find((other) => areOfDifferentRuns(disk, other));
   if (rival && !tolerance.salvage) return { kind: 'otherRun', other: rival };

@@ -1,4 +1,4 @@
-import type { Place } from '../common/place.js';
+import type { DiskNumber } from '../common/disk-number.js';
 import type { Archive, DiskIdentity, DiskSource } from '../layouts/layout.js';
 
 /** The disks of one set, wherever they are kept. */
@@ -7,7 +7,7 @@ export interface SetSource {
   /** The host's files that are read, which nothing may overwrite meanwhile. */
   paths: string[];
   /** The image or drive that a disk is in, if it is there. */
-  locate(disk: Place): string | undefined;
+  locate(disk: DiskNumber): string | undefined;
   /** Throws if one of these disks, or any at all, is known to be missing. */
   require(disks?: ReadonlySet<number>): void;
 }

@@ -1,6 +1,6 @@
 // People keep a ZIP of a set, or the IMD that an image was made from, in the folder of the raw images.
 import type { Notes } from '../common/entry.js';
-import { isSamePlace } from '../common/place.js';
+import { isSameNumber } from '../common/disk-number.js';
 import { type ExaminedImage, type FoundDisk, isFound } from './found-disk.js';
 import { isSameSet } from './grouping.js';
 
@@ -25,7 +25,7 @@ export function withoutPackedCopies(images: ExaminedImage[], keepsOtherSets: boo
       notes.warn(`${image.file ?? image.location} is left out: it holds another set than the images beside it.`);
       return false;
     }
-    const twin = ofItsSet.find((disk) => isSamePlace(disk.identity, image.identity));
+    const twin = ofItsSet.find((disk) => isSameNumber(disk.identity, image.identity));
     if (twin) warnIfDifferent(image, twin, notes);
     return !twin;
   });

@@ -6,7 +6,7 @@ import { BackriteError, ErrorCode, hostError, invalidOption } from '../../common
 import { command } from '../../common/option-names.js';
 import { readRestorer } from '../../files/package-files.js';
 import { placeOf, RESTORER_NAME } from '../../layouts/set/disks/names.js';
-import { type DiskSet, type EmulatedDisk, type Plan, stageDisk } from './plan.js';
+import { type DiskSet, type EmulatedDisk, type LaunchPlan, stageDisk } from './plan.js';
 import type { Stage } from './stage.js';
 
 /** C: is the destination, Z: is DOSBox's own, and DOSBox Staging takes Y: too. */
@@ -98,7 +98,7 @@ function mountLine({ letter, path, kind }: Mount, print: boolean, stage: Stage):
   return kind === 'image' ? `imgmount ${letter} ${quoted} -t floppy` : `mount ${letter} ${quoted}`;
 }
 
-export function planDosbox(set: DiskSet, { to, print }: DosboxOptions, stage: Stage): Plan {
+export function planDosbox(set: DiskSet, { to, print }: DosboxOptions, stage: Stage): LaunchPlan {
   const disks = mountDisks(set, print, stage);
   const mounts = [mountDestination(to, stage), ...disks];
   const drives = disks.map(({ letter }) => `${letter}:`).join(' ');

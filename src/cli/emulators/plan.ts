@@ -29,7 +29,7 @@ export interface DiskSet {
   warnings: string[];
 }
 
-export interface Plan {
+export interface LaunchPlan {
   args: string[];
   /** DOSBox's configuration. */
   config?: string;

@@ -4,7 +4,7 @@ import { BackriteError, ErrorCode, invalidOption } from '../../common/errors.js'
 import { command, option } from '../../common/option-names.js';
 import { readImage } from '../../media/images/image-file.js';
 import { LARGEST_FLOPPY } from '../../fat/geometry.js';
-import { type DiskSet, type EmulatedDisk, type Plan, stageDisk } from './plan.js';
+import { type DiskSet, type EmulatedDisk, type LaunchPlan, stageDisk } from './plan.js';
 import type { Stage } from './stage.js';
 
 const QCOW2_MAGIC = 'QFI\xfb';
@@ -50,7 +50,7 @@ function imageFor(disk: EmulatedDisk, at: number, stage: Stage): string {
   return disk.isRaw ? disk.path : stageDisk(disk, at, stage);
 }
 
-export function planQemu({ disks, restorer, hasRestorer }: DiskSet, options: QemuOptions, stage: Stage): Plan {
+export function planQemu({ disks, restorer, hasRestorer }: DiskSet, options: QemuOptions, stage: Stage): LaunchPlan {
   if (options.boot === undefined) {
     throw invalidOption(`QEMU has no DOS of its own. Name a boot disk with ${option('boot', 'IMAGE')}.`);
   }

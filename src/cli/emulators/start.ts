@@ -1,10 +1,10 @@
 import { spawn } from 'node:child_process';
 import { basename, resolve } from 'node:path';
 import { BackriteError, causeOf, ErrorCode } from '../../common/errors.js';
-import type { Plan } from './plan.js';
+import type { LaunchPlan } from './plan.js';
 
 /** Runs the emulator to its end. Its output goes to standard error, which keeps --json clean. */
-export function startEmulator(program: string, { args, folder }: Plan, signal: AbortSignal): Promise<void> {
+export function startEmulator(program: string, { args, folder }: LaunchPlan, signal: AbortSignal): Promise<void> {
   const file = basename(program) === program ? program : resolve(program);
   return new Promise((done, fail) => {
     const child = spawn(file, args, { cwd: folder, stdio: ['inherit', process.stderr, process.stderr], signal });

@@ -6,7 +6,7 @@ import { type AddResult, DoesNotFit } from '../../engine/add.js';
 import { statOrNothing } from '../../files/host.js';
 import { byteSize, describeFiles } from '../text.js';
 import { unfitAsImage, unfitToRead } from './folders.js';
-import { type Plan, resultOrError } from './plan.js';
+import { type GuidedCommand, resultOrError } from './plan.js';
 import { askPath, choose, confirm, say } from './prompts.js';
 import { askSize } from './size.js';
 
@@ -31,7 +31,7 @@ async function askOverwrite({ problems }: AddResult): Promise<string[]> {
   ]);
 }
 
-export async function planAdd(): Promise<Plan> {
+export async function planAdd(): Promise<GuidedCommand> {
   const source = await askSource();
   for (let usual: string | undefined = USUAL_IMAGE; ; usual = undefined) {
     const image = await askPath('Which image? It is made if there is none.', usual, unfitAsImage);

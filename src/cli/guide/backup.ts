@@ -10,7 +10,7 @@ import { flagWords } from '../flag-words.js';
 import { isSet } from '../set-title.js';
 import { describeDisks, describeFiles } from '../text.js';
 import { unfitToRead, unfitToWrite } from './folders.js';
-import { type Plan, resultOf } from './plan.js';
+import { type GuidedCommand, resultOf } from './plan.js';
 import { askPath, askText, choose, confirm, say } from './prompts.js';
 import { chooseSet, describeSet, handleOf, setsAt, USUAL_FOLDER } from './sets.js';
 import { askSize } from './size.js';
@@ -55,7 +55,7 @@ async function askDestination(): Promise<string[]> {
   }
 }
 
-export async function planBackup(): Promise<Plan> {
+export async function planBackup(): Promise<GuidedCommand> {
   const source = await askPath('Which folder do you want to back up?', '.', unfitToRead);
   const size = await askSize('What size are the disks?');
   const compression = await choose<Compression>('Where will the set be restored?', [

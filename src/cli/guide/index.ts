@@ -7,16 +7,16 @@ import { commandLine } from '../shell.js';
 import { print } from '../text.js';
 import { planAdd } from './add.js';
 import { planBackup } from './backup.js';
-import type { Plan } from './plan.js';
+import type { GuidedCommand } from './plan.js';
 import { choose } from './prompts.js';
 import { planRestore } from './restore.js';
 import { askSets, wordsOf } from './sets.js';
 
-async function planCheck(): Promise<Plan> {
+async function planCheck(): Promise<GuidedCommand> {
   return { words: ['verify', ...wordsOf(await askSets({ asChain: false }))], doing: 'Checking' };
 }
 
-async function carryOut({ words, doing, nextStep }: Plan): Promise<number> {
+async function carryOut({ words, doing, nextStep }: GuidedCommand): Promise<number> {
   outro(doing ?? 'Nothing was written.');
   const exitCode = doing === undefined ? ExitCode.Done : await run(words);
   const lines = [

@@ -3,7 +3,7 @@ import { BackriteError, ErrorCode } from '../../common/errors.js';
 import { parse } from '../parse.js';
 import { execute } from '../run.js';
 
-export interface Plan {
+export interface GuidedCommand {
   words: string[];
   /** Shown while the command runs. Without it, the user has declined, and the command is only printed. */
   doing?: string;

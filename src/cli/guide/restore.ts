@@ -8,7 +8,7 @@ import { flagWords } from '../flag-words.js';
 import { isSet } from '../set-title.js';
 import { holdsAnything, unfitToWrite } from './folders.js';
 import { pickMasks } from './picker.js';
-import { type Plan, resultOf } from './plan.js';
+import { type GuidedCommand, resultOf } from './plan.js';
 import { askPath, askText, choose, say } from './prompts.js';
 import { askSets, wordsOf } from './sets.js';
 import { unlock } from './unlock.js';
@@ -59,7 +59,7 @@ async function askDestination(): Promise<string[]> {
   return ['--to', to, ...overwrite];
 }
 
-export async function planRestore(): Promise<Plan> {
+export async function planRestore(): Promise<GuidedCommand> {
   const chain = await askSets({ asChain: true });
   const isPartial = chain.sets.some(lacksDisks);
   if (isPartial) say('warn', 'Disks are missing. Only the files that are whole on the others can be restored.');

@@ -2,7 +2,7 @@
 import { slotsNeeded } from '../directory.js';
 import { DIRECTORY_ENTRY, roundUp } from '../geometry.js';
 import type { Volume } from '../volume.js';
-import type { Plan, PlannedFolder } from './plan.js';
+import type { AddingPlan, PlannedFolder } from './plan.js';
 
 const DOT_ENTRIES = 2;
 const NO_DATA = Buffer.alloc(0);
@@ -20,7 +20,7 @@ function slotsLacking(volume: Volume, { isNew, entry, newcomers }: PlannedFolder
   return isNew ? sizes.reduce((sum, size) => sum + size, DOT_ENTRIES) : volume.slotsLacking(sizes, entry);
 }
 
-export function shortfallOf(volume: Volume, { folders, replacements }: Plan): Shortfall {
+export function shortfallOf(volume: Volume, { folders, replacements }: AddingPlan): Shortfall {
   const onDisk = (bytes: number): number => roundUp(bytes, volume.geometry.clusterSize);
   const [root, ...subfolders] = folders;
   let needed = 0;
@@ -31,7 +31,7 @@ export function shortfallOf(volume: Volume, { folders, replacements }: Plan): Sh
 }
 
 /** Only for a plan that fits. */
-export function carryOut(volume: Volume, { folders, replacements }: Plan): void {
+export function carryOut(volume: Volume, { folders, replacements }: AddingPlan): void {
   // All old contents go first, since one file may need the room that another gives up.
   const emptied = replacements.map(({ entry }) => volume.rewrite(entry, NO_DATA));
   for (const [at, { contents }] of replacements.entries()) volume.rewrite(emptied[at], contents.data!);

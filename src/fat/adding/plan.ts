@@ -21,7 +21,7 @@ export interface Adding {
   checkpoint: () => Promise<void>;
 }
 
-export interface Contents {
+export interface NewContents {
   size: number;
   /** Not read once it is plain that the files cannot fit. */
   data?: Buffer;
@@ -31,14 +31,14 @@ export interface PlannedFolder {
   isNew: boolean;
   /** Missing for the root, and for a new folder until it is made. */
   entry?: DirectoryEntry;
-  newcomers: { spec: EntrySpec; contents?: Contents; folder?: PlannedFolder }[];
+  newcomers: { spec: EntrySpec; contents?: NewContents; folder?: PlannedFolder }[];
 }
 
-export interface Plan {
+export interface AddingPlan {
   /** The root first, and each folder before those in it. */
   folders: PlannedFolder[];
   /** Each `entry` has its new attributes and stamp already. */
-  replacements: { entry: DirectoryEntry; contents: Contents }[];
+  replacements: { entry: DirectoryEntry; contents: NewContents }[];
   /** Files that are there already, and the same. */
   unchanged: number;
   /** Files in folders whose path is too long for DOS. */
@@ -49,7 +49,7 @@ export interface Plan {
 interface Arrival {
   entry: Entry;
   name: string;
-  contents?: Contents;
+  contents?: NewContents;
 }
 
 const FOLDER_MODE = 0o755;
@@ -84,7 +84,7 @@ function specOf(entry: Entry): Pick<EntrySpec, 'attributes' | 'stamp'> {
 const isAliasOf = (resident: DirectoryEntry, name: string): boolean => comparable(resident.name) !== comparable(name);
 
 class Planner {
-  readonly plan: Plan = { folders: [], replacements: [], unchanged: 0, tooDeep: 0 };
+  readonly plan: AddingPlan = { folders: [], replacements: [], unchanged: 0, tooDeep: 0 };
   private readonly children: Map<Entry | undefined, Entry[]>;
   private plannedBytes = 0;
 
@@ -195,7 +195,7 @@ class Planner {
   }
 
   /** Nothing if it fails, which the source has then reported. A file of more than `most` bytes is only measured. */
-  private read(scanned: Entry, most: number): { entry: Entry; contents: Contents } | undefined {
+  private read(scanned: Entry, most: number): { entry: Entry; contents: NewContents } | undefined {
     const file = this.adding.source.open(scanned);
     if (!file) return undefined;
     const { entry } = file;
@@ -210,7 +210,7 @@ class Planner {
   }
 }
 
-export async function planAdding(volume: Volume, adding: Adding): Promise<Plan> {
+export async function planAdding(volume: Volume, adding: Adding): Promise<AddingPlan> {
   const planner = new Planner(volume, adding);
   await planner.fill({ isNew: false, newcomers: [] }, undefined, '', 0);
   return planner.plan;

@@ -13,7 +13,7 @@ export interface Damage {
   reason: string;
 }
 
-export interface Contents {
+export interface FileData {
   /** Shorter than the file where its end is missing. */
   data: Buffer;
   /** In order of their starts. */
@@ -67,20 +67,20 @@ export function findFills(data: Buffer, sectorSize: number = SECTOR): Damage[] {
   return damage;
 }
 
-export function withDamage({ data, damage }: Contents, more: Damage[]): Contents {
+export function withDamage({ data, damage }: FileData, more: Damage[]): FileData {
   return { data, damage: [...more, ...damage].sort((one, other) => one.start - other.start) };
 }
 
-export function untrusted(contents: Contents, reason: string): Contents {
+export function untrusted(contents: FileData, reason: string): FileData {
   return withDamage(contents, [{ start: 0, end: contents.data.length, kind: 'untrusted', reason }]);
 }
 
-export function absent(size: number, reason: string): Contents {
+export function absent(size: number, reason: string): FileData {
   return { data: Buffer.alloc(0), damage: [{ start: 0, end: size, kind: 'absent', reason }] };
 }
 
 /** `size` bytes from `start` on, with the damage that touches them. */
-export function slice(contents: Contents, start: number, size: number): Contents {
+export function slice(contents: FileData, start: number, size: number): FileData {
   const data = contents.data.subarray(start, start + size);
   const damage = contents.damage
     .filter((stretch) => size > 0 && stretch.start < start + size && stretch.end > start)
@@ -96,7 +96,7 @@ export function slice(contents: Contents, start: number, size: number): Contents
 }
 
 /** The stretches that are not missing, each with its position. */
-export function* survivingRuns({ data, damage }: Contents): Generator<[position: number, bytes: Buffer]> {
+export function* survivingRuns({ data, damage }: FileData): Generator<[position: number, bytes: Buffer]> {
   let position = 0;
   for (const { start, end, kind } of damage) {
     if (kind !== 'absent') continue;

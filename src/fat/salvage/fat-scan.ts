@@ -20,7 +20,7 @@ import { rootSlots } from '../probe.js';
 import type { Volume } from '../volume.js';
 import { BROKEN_CHAIN, type Chain, chainsOf, Fit } from './chains.js';
 import { type Claim, Claims, CROSS_LINKED } from './claims.js';
-import { addDamage, type Contents, type Damage, findFills, isFiller, withDamage } from './contents.js';
+import { addDamage, type FileData, type Damage, findFills, isFiller, withDamage } from './contents.js';
 import { entriesBehindEnd } from './hidden-entries.js';
 import { SectorStates } from './sector-states.js';
 import { judgeZeros, type Surroundings } from './zeros.js';
@@ -86,7 +86,7 @@ export class FatScan {
     if (this.gaps.length === 0) this.reportUnaccounted(markedCopies, wasImagedBadly);
   }
 
-  read(file: FoundEntry): Contents {
+  read(file: FoundEntry): FileData {
     const { chain, entry } = file;
     const { clusterSize } = this.volume.geometry;
     const data = this.gather(entry, chain);

@@ -20,7 +20,7 @@ interface Way {
 
 const USUAL_SECTORS_A_TRACK = [8, 9, 10, 15, 18, 21, 36];
 /** In bits. */
-const TRACK_IN_VAIN = 6;
+const PENALTY_FOR_UNUSED_TRACK = 6;
 const MOST_SPARE_CYLINDERS = 4;
 
 /** In sectors of 512 bytes. */
@@ -89,7 +89,7 @@ function trackEvidence({ geometry, sectors }: GivenImage, indexes: Placement['in
   const tracks = [...new Set(used.map((sector) => Math.floor(sector / length)))];
   const inVain = tracks.filter((track) => span(track * length, (track + 1) * length - 1).every(isReadInVain));
   // One long stretch of filler is one finding.
-  return -TRACK_IN_VAIN * runsOf(inVain.sort((one, other) => one - other)).length;
+  return -PENALTY_FOR_UNUSED_TRACK * runsOf(inVain.sort((one, other) => one - other)).length;
 }
 
 function evidenceFor(given: GivenImage, indexes: Placement['indexes']): number {

@@ -7,7 +7,7 @@ import { Volume } from '../volume.js';
 import { FEW_SECTORS, firstUnconfirmed, placeAroundDropped } from './dropped-sectors.js';
 import { placeByWay } from './imaging-ways.js';
 import { LandmarkFinder } from './landmarks.js';
-import { type GivenImage, placed, sectorsIn } from './placement.js';
+import { type GivenImage, placed, splitIntoSectors } from './placement.js';
 import { placeBeforeStrayBytes } from './stray-bytes.js';
 
 export interface OpenedImage extends Disk {
@@ -49,7 +49,7 @@ function givenImage(disk: Disk, volume: Volume): GivenImage | undefined {
   const { geometry } = volume;
   const isFloppy = Math.max(geometry.imageSize, disk.image.length / 2) <= LARGEST_FLOPPY;
   if (!isFloppy || geometry.sectorSize < SECTOR) return undefined;
-  const sectors = sectorsIn(disk.image);
+  const sectors = splitIntoSectors(disk.image);
   return {
     ...disk,
     sectors,

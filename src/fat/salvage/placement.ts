@@ -32,7 +32,7 @@ export interface Placement {
   unproved: number[];
 }
 
-export function sectorsIn(image: Buffer): Buffer[] {
+export function splitIntoSectors(image: Buffer): Buffer[] {
   return span(0, Math.floor(image.length / SECTOR) - 1).map((at) => image.subarray(at * SECTOR, (at + 1) * SECTOR));
 }
 

@@ -3,7 +3,7 @@
 import { span } from '../../common/words.js';
 import { SECTOR } from '../geometry.js';
 import { LandmarkFinder } from './landmarks.js';
-import { chanceProof, type GivenImage, HINT, type Placement, scanOf, sectorsIn } from './placement.js';
+import { chanceProof, type GivenImage, HINT, type Placement, scanOf, splitIntoSectors } from './placement.js';
 
 /** The image with its end where the disk's is. */
 function alignedAtEnd({ image, total }: GivenImage): Buffer {
@@ -18,7 +18,7 @@ export function placeBeforeStrayBytes(given: GivenImage): (Placement & { cause: 
   if (lacksWholeSectors) return undefined;
   const indexes = span(0, total - 1);
   const scan = scanOf(given, { indexes, unproved: [] });
-  const fromEnd = new LandmarkFinder(sectorsIn(alignedAtEnd(given))).landmarksOf(scan);
+  const fromEnd = new LandmarkFinder(splitIntoSectors(alignedAtEnd(given))).landmarksOf(scan);
   const fromStart = finder.landmarksOf(scan);
 
   // For each sector, what speaks for the data's having moved from there on.

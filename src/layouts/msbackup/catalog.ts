@@ -1,5 +1,5 @@
 // The set's last file lists all the others. It has a checksum, which the directories have not.
-import { type Contents, isFatal } from '../../fat/salvage/contents.js';
+import { type FileData, isFatal } from '../../fat/salvage/contents.js';
 import { type Folder, FolderTrail } from './directory.js';
 import { decodeRecords, type FileRecord, RECORD } from './records.js';
 import { Unpacker } from './unpacker.js';
@@ -42,7 +42,7 @@ function decodeCatalog(bytes: Buffer): Catalog | undefined {
 }
 
 /** From its stored bytes on each volume. Nothing unless it is whole. */
-export function readCatalog(record: FileRecord, parts: Contents[], chunkSize: number): Catalog | undefined {
+export function readCatalog(record: FileRecord, parts: FileData[], chunkSize: number): Catalog | undefined {
   if (record.size > LARGEST_CATALOG || parts.some(({ damage }) => damage.some(isFatal))) return undefined;
   const unpacker = new Unpacker(record, chunkSize);
   const pieces = parts.flatMap((part) => [...unpacker.unpack(part)].map(([, bytes]) => bytes));

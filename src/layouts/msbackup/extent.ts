@@ -1,7 +1,7 @@
 // Reads the bytes that a file has on one volume, and checks them against its checksum and the parity.
 // A 16-bit sum is weak, so a sector is mended only if it looks filled and no other reading gives the same sum.
 import { SECTOR } from '../../fat/geometry.js';
-import { absent, addDamage, type Contents, type Damage, untrusted } from '../../fat/salvage/contents.js';
+import { absent, addDamage, type FileData, type Damage, untrusted } from '../../fat/salvage/contents.js';
 import { type Block, isFilled, type Mismatch, payloadOf, xor } from './block.js';
 import { SUM_MASK, wordSum } from './checksum.js';
 import { distance, type Position } from './records.js';
@@ -14,7 +14,7 @@ export interface Extent {
   checksum?: number;
 }
 
-export interface ExtentContents extends Contents {
+export interface ExtentContents extends FileData {
   /** Parity brought some of it back. */
   isMended?: boolean;
 }
@@ -112,7 +112,7 @@ function hasRival(questions: Question[], reading: Reading): boolean {
 function settle(data: Buffer, questions: Question[], shortfall: number): ExtentContents {
   const addedBy = (reading: Reading): number => reading.reduce((sum, change) => sum + (change?.added ?? 0), 0);
   const [reading, another] = readingsOf(questions).filter((each) => (addedBy(each) & SUM_MASK) === shortfall);
-  const contents: Contents = { data, damage: [] };
+  const contents: FileData = { data, damage: [] };
   if (!reading) return untrusted(contents, 'its checksum is wrong');
   if (another || hasRival(questions, reading)) return untrusted(contents, AMBIGUOUS);
   for (const change of reading) change?.bytes.copy(data, change.position);

@@ -5,14 +5,14 @@ import { span } from '../../common/words.js';
 import { findInconsistency } from '../../fat/check.js';
 import { SECTOR, standardGeometry } from '../../fat/geometry.js';
 import { Fit } from '../../fat/salvage/chains.js';
-import type { Contents } from '../../fat/salvage/contents.js';
+import type { FileData } from '../../fat/salvage/contents.js';
 import type { RawDisk } from '../layout.js';
 import { OpenDisk } from '../shared/open-disk.js';
 import { HEADS, isFilled } from './block.js';
 import { decodeHeader, hasSignature, type Header } from './header.js';
 import { inferShape } from './infer-shape.js';
 import { decodeRecord, RECORD } from './records.js';
-import { BackupVolume, PATH_HEADER_COPIES, type Sectors, sectorsIn } from './volume.js';
+import { BackupVolume, PATH_HEADER_COPIES, type Sectors, sectorReader } from './volume.js';
 
 export interface FoundVolume {
   volume: BackupVolume;
@@ -47,27 +47,28 @@ function startsWithRoot(volume: BackupVolume): boolean {
   return record?.type === 'folder' && record.depth === 0;
 }
 
-function inFile({ data, damage }: Contents): BackupVolume | undefined {
+function inFile({ data, damage }: FileData): BackupVolume | undefined {
   const unreadable = damage
     .filter((stretch) => stretch.kind === 'absent' && stretch.start < data.length)
     .flatMap(({ start, end }) => span(Math.floor(start / SECTOR), Math.ceil(Math.min(end, data.length) / SECTOR) - 1));
-  const sectors = sectorsIn(data, unreadable);
+  const sectors = sectorReader(data, unreadable);
   // In path mode the sectors after the headers are a user's file, which may be another volume.
   const early = lastHeader(sectors, PATH_HEADER_COPIES);
   const found = early?.header.isPathMode ? early : lastHeader(sectors, HEADER_SECTORS_IN_A_FILE);
   if (!found) return undefined;
   const { header } = found;
   const first = header.isPathMode ? 0 : sectorCountOf(header) - Math.floor(header.fileSize / SECTOR);
-  return new BackupVolume(sectorsIn(data, unreadable, first), header, header);
+  return new BackupVolume(sectorReader(data, unreadable, first), header, header);
 }
 
 /** Without the FAT: in floppy mode where the header says, and in path mode as one run of sectors around it. */
 function inImage({ image, unreadable }: RawDisk): BackupVolume | undefined {
-  const found = lastHeader(sectorsIn(image, unreadable), HEADER_SECTORS_ON_A_DISK);
+  const found = lastHeader(sectorReader(image, unreadable), HEADER_SECTORS_ON_A_DISK);
   // With a header so near its start, it is a file that was copied off, and no disk.
-  if (!found || lastHeader(sectorsIn(image, unreadable), HEADER_SECTORS_IN_A_FILE)) return undefined;
+  if (!found || lastHeader(sectorReader(image, unreadable), HEADER_SECTORS_IN_A_FILE)) return undefined;
   const { header, sector } = found;
-  const from = (start: number): BackupVolume => new BackupVolume(sectorsIn(image, unreadable, -start), header, header);
+  const from = (start: number): BackupVolume =>
+    new BackupVolume(sectorReader(image, unreadable, -start), header, header);
   if (!header.isPathMode) return from(0).headerSectors.includes(sector) ? from(0) : undefined;
   const guesses = span(sector - PATH_HEADER_COPIES + 1, sector).map(from);
   return guesses.find(startsWithRoot) ?? guesses[0];
@@ -75,7 +76,7 @@ function inImage({ image, unreadable }: RawDisk): BackupVolume | undefined {
 
 function withoutHeader({ image, unreadable, volume }: RawDisk): BackupVolume | undefined {
   const geometry = volume?.geometry ?? standardGeometry(image.length / 1024);
-  const sectors = sectorsIn(image, unreadable);
+  const sectors = sectorReader(image, unreadable);
   const shape = geometry && inferShape(sectors, geometry);
   return shape && new BackupVolume(sectors, shape);
 }

@@ -80,7 +80,7 @@ export const methodName = (method: number): string =>
 
 export const hasSignature = (sector: Buffer): boolean => sector.toString('latin1', 0, SIGNATURE.length) === SIGNATURE;
 
-const textAt = (sector: Buffer, start: number, end: number): OemText =>
+const headerText = (sector: Buffer, start: number, end: number): OemText =>
   sector.toString('latin1', start, end).split('\0')[0].trimEnd();
 
 function unknownFieldsIn(sector: Buffer): number[] {
@@ -89,7 +89,7 @@ function unknownFieldsIn(sector: Buffer): number[] {
     .map((word) => word * 2)
     .filter((at) => !isFree(at) && !(KNOWN_VALUES[at] ?? [0]).includes(sector.readUInt16LE(at)));
   if (!KNOWN_SIGNATURE.test(sector.toString('latin1', 0, SIGNATURE_LENGTH))) unknown.unshift(0);
-  if (textAt(sector, At.program, At.drives) !== KNOWN_PROGRAM) unknown.push(At.program);
+  if (headerText(sector, At.program, At.drives) !== KNOWN_PROGRAM) unknown.push(At.program);
   return unknown;
 }
 
@@ -98,7 +98,7 @@ function setIdOf(sector: Buffer): string {
   return createHash('sha256')
     .update(sector.subarray(At.stamp, At.diskType))
     .update(sector.subarray(At.method, At.fileSize))
-    .update(textAt(sector, At.catalogName, At.afterNames))
+    .update(headerText(sector, At.catalogName, At.afterNames))
     .digest('hex')
     .slice(0, 32);
 }
@@ -132,8 +132,8 @@ export function decodeHeader(sector: Buffer): Header | undefined {
     directoryBlocks: word(At.directoryBlocks),
     firstDataBlock: word(At.firstDataBlock),
     setId: setIdOf(sector),
-    setName: textAt(sector, At.setName, At.catalogName),
-    catalogName: textAt(sector, At.catalogName, At.afterNames),
+    setName: headerText(sector, At.setName, At.catalogName),
+    catalogName: headerText(sector, At.catalogName, At.afterNames),
     stamp: sector.readUInt32LE(At.stamp),
     files: word(At.files),
     method: word(At.method),

@@ -1,4 +1,4 @@
-import { type Contents, survivingRuns } from '../../fat/salvage/contents.js';
+import { type FileData, survivingRuns } from '../../fat/salvage/contents.js';
 import { decompress } from './decompress.js';
 import { STORED } from './header.js';
 import type { FileRecord } from './records.js';
@@ -33,21 +33,21 @@ export class Unpacker {
     else this.hasLostTrack = true;
   }
 
-  *unpack(contents: Contents): Generator<[position: number, bytes: Buffer]> {
+  *unpack(contents: FileData): Generator<[position: number, bytes: Buffer]> {
     if (this.hasLostTrack) return;
     yield* this.record.method === STORED ? this.copy(contents) : this.expand(contents);
     // What comes after bytes that are not there has no known place.
     this.hasLostTrack ||= contents.damage.some(({ kind, end }) => kind === 'absent' && end > contents.data.length);
   }
 
-  private *copy(contents: Contents): Generator<[number, Buffer]> {
+  private *copy(contents: FileData): Generator<[number, Buffer]> {
     const start = this.position;
     this.position += contents.data.length;
     if (this.position > this.record.size) return;
     for (const [at, bytes] of survivingRuns(contents)) yield [start + at, bytes];
   }
 
-  private *expand({ data, damage }: Contents): Generator<[number, Buffer]> {
+  private *expand({ data, damage }: FileData): Generator<[number, Buffer]> {
     const carried = this.held.length;
     const stream = carried > 0 ? Buffer.concat([this.held, data]) : data;
     const isAbsent = (from: number, to: number): boolean =>

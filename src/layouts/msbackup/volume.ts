@@ -13,7 +13,7 @@ export const PATH_HEADER_COPIES = 3;
 const NOTHING = Buffer.alloc(SECTOR);
 
 /** `bytes` begin with the volume's sector `first`, and `unreadable` counts from their start. */
-export function sectorsIn(bytes: Buffer, unreadable: Iterable<number>, first: number = 0): Sectors {
+export function sectorReader(bytes: Buffer, unreadable: Iterable<number>, first: number = 0): Sectors {
   const lacking = new Set(unreadable);
   return (sector) => {
     const at = sector - first;

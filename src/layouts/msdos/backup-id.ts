@@ -4,7 +4,7 @@ import { hasControls } from '../../fat/codepage.js';
 import { isFatal, slice } from '../../fat/salvage/contents.js';
 import type { DiskFile } from '../shared/open-disk.js';
 import type { DiskRecords, PartRecord } from './disk-records.js';
-import { LAST, textAt } from './records.js';
+import { LAST, paddedName } from './records.js';
 
 export const ID_NAME = 'BACKUPID.@@@';
 
@@ -24,7 +24,7 @@ function recordOf(file: DiskFile): PartRecord | 'damaged' | undefined {
   if (file.attributes & Attribute.Folder || file.size < HEADER_BYTES) return undefined;
   const { data, damage } = slice(file.read(), 0, HEADER_BYTES);
   if (damage.some(isFatal)) return 'damaged';
-  const path = textAt(data, PATH_AT, PATH_BYTES);
+  const path = paddedName(data, PATH_AT, PATH_BYTES);
   // DOS 2 could be set to write its paths with slashes.
   if (!/^[\\/]./.test(path) || hasControls(path)) return damage.length > 0 ? 'damaged' : undefined;
   if (!isValid(data)) return 'damaged';

@@ -3,7 +3,7 @@ import { count } from '../../common/words.js';
 import { hasControls } from '../../fat/codepage.js';
 import { joinDos } from '../../fat/dos-paths.js';
 import { SECTOR } from '../../fat/geometry.js';
-import { type Contents, isFatal, isFiller } from '../../fat/salvage/contents.js';
+import { type FileData, isFatal, isFiller } from '../../fat/salvage/contents.js';
 import type { DiskFile } from '../shared/open-disk.js';
 import type { DiskRecords, PartRecord } from './disk-records.js';
 import {
@@ -32,7 +32,7 @@ class ControlReader {
   private readonly spoiled: Buffer;
 
   constructor(
-    { data, damage }: Contents,
+    { data, damage }: FileData,
     private readonly holder: string,
   ) {
     this.data = data;
@@ -141,7 +141,7 @@ function checkOffsets(records: PartRecord[], dataSize: number, areEndToEnd: bool
 }
 
 /** Apart from `readControl`, so that it does not keep the image alive. */
-function recordReaderOf(contents: Contents, holder: string, dataSize: number | undefined): () => PartRecord[] {
+function recordReaderOf(contents: FileData, holder: string, dataSize: number | undefined): () => PartRecord[] {
   return () => {
     const reader = new ControlReader(contents, holder);
     reader.readFolders();

@@ -43,7 +43,7 @@ export interface FileRecord {
   stamp: number;
 }
 
-export function textAt(bytes: Buffer, start: number, length: number): OemText {
+export function paddedName(bytes: Buffer, start: number, length: number): OemText {
   let end = start;
   while (end < start + length && bytes[end]) end++;
   return bytes.toString('latin1', start, end);
@@ -73,7 +73,7 @@ export function encodeFolder({ path, fileCount, next }: FolderRecord): Buffer {
 
 export function decodeFolder(bytes: Buffer): FolderRecord {
   return {
-    path: textAt(bytes, FolderAt.path, PATH_BYTES),
+    path: paddedName(bytes, FolderAt.path, PATH_BYTES),
     fileCount: bytes.readUInt16LE(FolderAt.fileCount),
     next: bytes.readUInt32LE(FolderAt.next),
   };
@@ -95,7 +95,7 @@ export function encodeFile(record: Required<FileRecord>): Buffer {
 
 export function decodeFile(bytes: Buffer): Required<FileRecord> {
   return {
-    name: textAt(bytes, FileAt.name, NAME_BYTES),
+    name: paddedName(bytes, FileAt.name, NAME_BYTES),
     final: (bytes[FileAt.flags] & FINAL_PART) !== 0,
     succeeded: (bytes[FileAt.flags] & SUCCEEDED) !== 0,
     wholeSize: bytes.readUInt32LE(FileAt.wholeSize),

@@ -18,7 +18,7 @@ const LOOSE_NAME = /\.(zip|z\d\d+|\d{3})$/i;
 /** Larger files never were on a floppy, and are not worth reading to find that out. */
 const LARGEST_LOOSE_PIECE = 8 * 1024 * 1024;
 
-const stemOf = (name: string): string => name.toUpperCase().replace(/\.[^.]*$/, '');
+const zipStem = (name: string): string => name.toUpperCase().replace(/\.[^.]*$/, '');
 
 function identityOf(piece: Piece, number: number, stem: string | undefined, fillsItsDisk: boolean): DiskIdentity {
   const identity: DiskIdentity = { layout: 'pkzip', number, parity: false, details: piece };
@@ -58,7 +58,7 @@ function isFull({ volume }: RawDisk): boolean {
 }
 
 function stemOn(piece: Piece): string | undefined {
-  return piece.name === undefined ? undefined : stemOf(decodeOem(piece.name, DEFAULT_CODEPAGE));
+  return piece.name === undefined ? undefined : zipStem(decodeOem(piece.name, DEFAULT_CODEPAGE));
 }
 
 function identityOn(raw: RawDisk, piece: Piece, number: number): DiskIdentity {
@@ -108,10 +108,10 @@ export function adopt(raw: RawDisk, all: DiskIdentity[]): DiskIdentity | undefin
 }
 
 function groupByName(files: LooseFile[]): Map<string, LooseFile[]> {
-  const numbered = new Set(files.filter(({ name }) => NUMBERED_NAME.test(name)).map(({ name }) => stemOf(name)));
+  const numbered = new Set(files.filter(({ name }) => NUMBERED_NAME.test(name)).map(({ name }) => zipStem(name)));
   const groups = new Map<string, LooseFile[]>();
   for (const file of files) {
-    const stem = stemOf(file.name);
+    const stem = zipStem(file.name);
     const key = numbered.has(stem) ? stem : stem.replace(COPY_NUMBER, '');
     groups.set(key, [...(groups.get(key) ?? []), file]);
   }

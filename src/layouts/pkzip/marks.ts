@@ -1,6 +1,6 @@
 // Finds every record in some bytes by its signature. Those of a ZIP inside the ZIP are found too.
 import { SECTOR } from '../../fat/geometry.js';
-import { type Contents, isFiller } from '../../fat/salvage/contents.js';
+import { type FileData, isFiller } from '../../fat/salvage/contents.js';
 import {
   type CentralRecord,
   decodeCentral,
@@ -33,10 +33,10 @@ export interface Stretch {
 /** An end record closes with a few zeros. */
 const SHORTEST_FILL = 8;
 
-const absencesIn = ({ damage }: Contents): Stretch[] => damage.filter(({ kind }) => kind === 'absent');
+const absencesIn = ({ damage }: FileData): Stretch[] => damage.filter(({ kind }) => kind === 'absent');
 
 /** Packed data has no sector of one byte repeated. Stored data may, so this is evidence and no proof. */
-export function findDoubtful(contents: Contents): Stretch[] {
+export function findDoubtful(contents: FileData): Stretch[] {
   const { data } = contents;
   const doubtful = absencesIn(contents).map(({ start, end }) => ({ start, end }));
   for (let start = 0; start < data.length; start += SECTOR) {
@@ -53,7 +53,7 @@ export const touches = (stretches: Stretch[], start: number, end: number): boole
   stretches.some((stretch) => stretch.start < end && stretch.end > start);
 
 /** In order. A record with a byte that could not be read is left out. */
-export function findMarks(contents: Contents): Mark[] {
+export function findMarks(contents: FileData): Mark[] {
   const { data } = contents;
   const absences = absencesIn(contents);
   const marks: Mark[] = [];

@@ -2,7 +2,7 @@
 import { MAX_DISKS } from '../../common/limits.js';
 import { clusterOffset, FIRST_CLUSTER, SECTOR, standardGeometry } from '../../fat/geometry.js';
 import { Fit } from '../../fat/salvage/chains.js';
-import { type Contents, type Damage, findFills, slice, withDamage } from '../../fat/salvage/contents.js';
+import { type FileData, type Damage, findFills, slice, withDamage } from '../../fat/salvage/contents.js';
 import type { DiskIdentity, RawDisk } from '../layout.js';
 import type { OpenDisk } from '../shared/open-disk.js';
 import { findDoubtful, findMarks, type Mark, type Stretch, touches, withoutInnerZips } from './marks.js';
@@ -17,8 +17,8 @@ export interface Piece {
   /** What could not be read, or looks filled by an imaging tool. */
   doubtful: Stretch[];
   /** Its first and last bytes, for the records that are cut between two disks. */
-  head: Contents;
-  tail: Contents;
+  head: FileData;
+  tail: FileData;
   /** It starts as the first piece of a set does. */
   isFirst: boolean;
   /** Of a set, and not of a ZIP that is whole. */
@@ -36,7 +36,7 @@ const MOST_PADDING = 2048;
 
 export const pieceOf = (identity: DiskIdentity): Piece => identity.details as Piece;
 
-function edge(contents: Contents, start: number, length: number): Contents {
+function edge(contents: FileData, start: number, length: number): FileData {
   const { data, damage } = slice(contents, start, length);
   return { data: Buffer.from(data), damage };
 }
@@ -51,7 +51,7 @@ function endsWholeZip({ offset, end }: Mark, data: Buffer): boolean {
   return hasSignature(data, Signature.Local) || end.directory.offset + end.directoryLength === offset;
 }
 
-export function describePiece(contents: Contents, name?: string): Piece {
+export function describePiece(contents: FileData, name?: string): Piece {
   const { data } = contents;
   const marks = findMarks(contents);
   const closing = marks.findLast((mark) => mark.end && Math.abs(data.length - mark.next) <= MOST_PADDING);
@@ -83,7 +83,7 @@ export function isLastPiece({ end, marks, length, doubtful, tail }: Piece, fills
 }
 
 /** PKZIP fills an empty disk from front to back, so a piece can be read without the FAT. */
-function readInOneRun({ image, unreadable }: RawDisk, start: number, length: number): Contents {
+function readInOneRun({ image, unreadable }: RawDisk, start: number, length: number): FileData {
   const data = image.subarray(start, start + length);
   const damage = unreadable.map((sector): Damage => {
     const from = sector * SECTOR - start;
@@ -94,7 +94,7 @@ function readInOneRun({ image, unreadable }: RawDisk, start: number, length: num
 }
 
 /** All of the disk's data area, or as far as the end record. */
-function readWithoutDirectory(raw: RawDisk): Contents | undefined {
+function readWithoutDirectory(raw: RawDisk): FileData | undefined {
   const geometry = raw.volume?.geometry ?? standardGeometry(raw.image.length / 1024);
   if (!geometry) return undefined;
   const contents = readInOneRun(raw, geometry.dataOffset, geometry.capacity);
@@ -109,7 +109,7 @@ function endsItsDirectory({ offset, end }: Mark): boolean {
 }
 
 /** Without a name, whatever the disk's data area holds. The CRCs catch a wrong guess at where a piece lies. */
-export function readPiece(disk: OpenDisk, name: string | undefined): Contents | undefined {
+export function readPiece(disk: OpenDisk, name: string | undefined): FileData | undefined {
   const { raw } = disk;
   if (raw.looseFiles) return disk.rootFiles()[0].read();
   if (name === undefined) return readWithoutDirectory(raw);
@@ -124,7 +124,7 @@ export function readPiece(disk: OpenDisk, name: string | undefined): Contents | 
 }
 
 /** What follows a piece depends on its length, even where the image is cut short. */
-function padded(contents: Contents, size: number): Contents {
+function padded(contents: FileData, size: number): FileData {
   const { length } = contents.data;
   if (length >= size) return contents;
   const lacking: Damage = { start: length, end: size, kind: 'absent', reason: 'it lies past the end of the image' };

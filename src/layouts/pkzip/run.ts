@@ -1,11 +1,11 @@
 // Pieces that follow each other with none missing, as one stretch of bytes.
 import { runsOf } from '../../common/words.js';
-import type { Contents } from '../../fat/salvage/contents.js';
+import type { FileData } from '../../fat/salvage/contents.js';
 import { findMarks, type Mark, type Stretch } from './marks.js';
 import type { Piece } from './piece.js';
 import { decodeSizes, type Sizes, SIZES_LENGTH, type Spot } from './records.js';
 
-function joined(one: Contents, other: Contents): Contents {
+function joined(one: FileData, other: FileData): FileData {
   const shift = one.data.length;
   const later = other.damage.map((stretch) => ({ ...stretch, start: stretch.start + shift, end: stretch.end + shift }));
   return { data: Buffer.concat([one.data, other.data]), damage: [...one.damage, ...later] };

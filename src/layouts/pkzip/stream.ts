@@ -1,6 +1,6 @@
 // Reads the bytes of a set from one disk on to the next.
 import { SECTOR } from '../../fat/geometry.js';
-import { absent, addDamage, type Contents, slice } from '../../fat/salvage/contents.js';
+import { absent, addDamage, type FileData, slice } from '../../fat/salvage/contents.js';
 import { areMissing } from '../gaps.js';
 import type { LoadedDisk } from '../layout.js';
 import type { InsertDisk } from '../shared/inventory.js';
@@ -12,18 +12,18 @@ import type { Spot } from './records.js';
 export interface Chunk {
   disk: number;
   /** Any damage that is `absent` has a reason that names the disk. */
-  contents: Contents;
+  contents: FileData;
 }
 
 /** One read of a piece, with each sector that it lacks, or that looks filled, taken from another read. */
-function patched(own: Contents, others: Contents[]): Contents {
+function patched(own: FileData, others: FileData[]): FileData {
   const data = Buffer.from(own.data);
-  const result: Contents = { data, damage: [] };
+  const result: FileData = { data, damage: [] };
   const [doubtful, ...doubtfulInOthers] = [own, ...others].map(findDoubtful);
   for (let start = 0; start < data.length; start += SECTOR) {
     const end = start + SECTOR;
     if (!touches(doubtful, start, end)) continue;
-    const lackIn = ({ damage }: Contents): Contents['damage'][number] | undefined =>
+    const lackIn = ({ damage }: FileData): FileData['damage'][number] | undefined =>
       damage.find((stretch) => stretch.kind === 'absent' && touches([stretch], start, end));
     const lack = lackIn(own);
     const sound = others.find((_, at) => !touches(doubtfulInOthers[at], start, end));
@@ -34,13 +34,13 @@ function patched(own: Contents, others: Contents[]): Contents {
   return result;
 }
 
-const versionsByReads = new WeakMap<OpenDisk[], Contents[]>();
+const versionsByReads = new WeakMap<OpenDisk[], FileData[]>();
 
 /** A version of the piece for each read of its disk. */
-function versionsIn(reads: OpenDisk[]): Contents[] {
+function versionsIn(reads: OpenDisk[]): FileData[] {
   if (!versionsByReads.has(reads)) {
     const all = reads.flatMap((disk) => readPiece(disk, pieceOf((disk.raw as LoadedDisk).identity).name) ?? []);
-    const peersOf = (own: Contents): Contents[] =>
+    const peersOf = (own: FileData): FileData[] =>
       all.filter((other) => other !== own && other.data.length === own.data.length);
     versionsByReads.set(reads, all.length === 1 ? all : all.map((own) => patched(own, peersOf(own))));
   }

@@ -4,7 +4,7 @@ import { byPath } from '../../common/paths.js';
 import { decodeOem, DEFAULT_CODEPAGE } from '../../fat/codepage.js';
 import { isTooDeep } from '../../fat/dos-paths.js';
 import type { DiskIdentity, ReadOptions, DiskSource } from '../layout.js';
-import { absent, type Contents, untrusted, isFatal, slice } from '../../fat/salvage/contents.js';
+import { absent, type FileData, untrusted, isFatal, slice } from '../../fat/salvage/contents.js';
 import { foundItem } from '../shared/found-item.js';
 import { assemble, type Fragment } from '../shared/fragments.js';
 import { type Inventory, type Item, type Part, takeRollCall, warnOfOtherFiles } from '../shared/inventory.js';
@@ -13,7 +13,7 @@ import { detailsOf, entriesOf } from './identify.js';
 import { LIST_NAME, type ListEntry, type Piece } from './list.js';
 
 /** The checksum decides, so whichever copy of the FAT leads to it is right, and no fill is suspect. */
-function readChecked(disk: OpenDisk, { entry, dosPath, crc }: ListEntry): Contents {
+function readChecked(disk: OpenDisk, { entry, dosPath, crc }: ListEntry): FileData {
   const found = disk.find(dosPath);
   if (!found) return absent(entry.size, 'it is in the list of the disk, but not in its directory');
   for (const data of disk.fatScan!.versions(found)) {
@@ -35,7 +35,7 @@ class WholeFile implements Part {
     private readonly listed: ListEntry,
   ) {}
 
-  read(disk: OpenDisk): Contents {
+  read(disk: OpenDisk): FileData {
     return readChecked(disk, this.listed);
   }
 }

@@ -38,7 +38,7 @@ export function listBytesOf(entry: Entry, dosPath: OemText, dosName: OemText): n
   return bytesInList({ entry, dosPath, dosName, crc: 0 }) + (mayGrow ? RENAMING_BYTES : 0);
 }
 
-const stemOf = (name: OemText): OemText => name.split('.')[0];
+const beforeDot = (name: OemText): OemText => name.split('.')[0];
 
 export class Tree {
   /** In the order of the entries. */
@@ -70,8 +70,8 @@ export class Tree {
   /** A stem for the pieces of a file, with which none of them has the name of anything else in its folder. */
   claimPieceStem({ entry, names }: Node): OemText {
     const taken = this.numberedStems.get(parentOf(entry.path))!;
-    let stem = stemOf(names.shortName);
-    for (let tail = 1; taken.has(stem); tail++) stem = stemOf(shortName(nameOf(entry.path), tail, this.codepage));
+    let stem = beforeDot(names.shortName);
+    for (let tail = 1; taken.has(stem); tail++) stem = beforeDot(shortName(nameOf(entry.path), tail, this.codepage));
     taken.add(stem);
     return stem;
   }
@@ -82,7 +82,7 @@ export class Tree {
     const names = onDisk.map((child) => nameOf(child.path));
     const shortNames = assignShortNames(names, this.codepage, { taken });
     const numbered = shortNames.filter(({ name }) => /\.\d{3}$/.test(name));
-    this.numberedStems.set(parent?.entry.path ?? '', new Set(numbered.map(({ name }) => stemOf(name))));
+    this.numberedStems.set(parent?.entry.path ?? '', new Set(numbered.map(({ name }) => beforeDot(name))));
 
     // Long and short names share one space, in which letter case does not count.
     const inUse = new Set(taken);

@@ -1,6 +1,6 @@
 // Checks each disk against what it should be. That needs no key.
 import { MAX_DISKS } from '../../common/limits.js';
-import type { Place } from '../../common/place.js';
+import type { DiskNumber } from '../../common/disk-number.js';
 import { span } from '../../common/words.js';
 import { OEM_NAME_AT, OEM_NAME_END } from '../../fat/boot-sector.js';
 import { findInconsistency } from '../../fat/check.js';
@@ -89,7 +89,7 @@ export async function examineSet(reader: SetReader): Promise<Health> {
   const disks: DiskHealth[] = [];
   let repairable = true;
   const keyBlock = store.set?.encrypted ? await reader.findKeyBlock() : Buffer.alloc(0);
-  const examine = async (place: Place): Promise<void> => {
+  const examine = async (place: DiskNumber): Promise<void> => {
     const reads = await store.reads(place);
     const own = readDisk(reads.slice(0, 1));
     const best = own?.sound || place.parity ? own : await store.get(place.number);

@@ -1,6 +1,6 @@
 // Makes disks anew from their headers and bodies.
 import { BackriteError, ErrorCode } from '../../common/errors.js';
-import type { Place } from '../../common/place.js';
+import type { DiskNumber } from '../../common/disk-number.js';
 import { span } from '../../common/words.js';
 import { USUAL_OEM_NAME } from '../../fat/boot-sector.js';
 import { STANDARD_GEOMETRIES } from '../../fat/geometry.js';
@@ -14,7 +14,7 @@ import { ParityEncoder } from './parity/encoder.js';
 import type { SetReader } from './reader.js';
 
 /** An empty disk of at least `kib`, with room for files of these lengths: the piece first. */
-function blankFor(set: Header, place: Place, kib: number, [piece, ...extras]: number[]): Volume {
+function blankFor(set: Header, place: DiskNumber, kib: number, [piece, ...extras]: number[]): Volume {
   // Sets made before the flag have the usual name on disks of every size.
   const oemName = set.hasDos3Name ? undefined : USUAL_OEM_NAME;
   for (const geometry of STANDARD_GEOMETRIES) {
@@ -30,7 +30,7 @@ export function rebuildDisk(header: Header, body: Buffer, keyBlock: Buffer): { v
   return { volume, placed: placeOn(volume, header, keyBlock, splitBody(body, header)) };
 }
 
-export async function* rebuildSet(reader: SetReader): AsyncGenerator<Place & { image: Buffer }> {
+export async function* rebuildSet(reader: SetReader): AsyncGenerator<DiskNumber & { image: Buffer }> {
   const { store } = reader;
   const set = store.closing!;
   const keyBlock = set.encrypted ? (await reader.findKeyBlock())! : Buffer.alloc(0);

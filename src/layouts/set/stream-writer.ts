@@ -2,7 +2,7 @@
 import type { Cutter } from './disks/cutter.js';
 import type { AgeKey } from './stream/age-key.js';
 import { AgeWriter, sealedOffset } from './stream/age.js';
-import { type Contents, encodeCatalog, encodeContents, type Lengths } from './stream/catalog.js';
+import { type CatalogContents, encodeCatalog, encodeContents, type Lengths } from './stream/catalog.js';
 import type { Codec, TarRun } from './stream/codec.js';
 
 interface StreamOptions {
@@ -39,7 +39,7 @@ export class StreamWriter {
     if (this.compressing.length >= this.codec.window) await this.writeOldest();
   }
 
-  async finish(tarOffset: number, contents: Contents): Promise<void> {
+  async finish(tarOffset: number, contents: CatalogContents): Promise<void> {
     // This takes a while, so it is done while the last members are still being compressed.
     const encoded = encodeContents(contents);
     while (this.compressing.length > 0) await this.writeOldest();

@@ -13,7 +13,7 @@ import { readmeFor } from './readme.js';
 import { Savings } from './savings.js';
 import { StreamWriter } from './stream-writer.js';
 import { newKey } from './stream/age-key.js';
-import type { CatalogEntry, Contents } from './stream/catalog.js';
+import type { CatalogEntry, CatalogContents } from './stream/catalog.js';
 import type { TarRun } from './stream/codec.js';
 import { Packer, type Packing } from './stream/packer.js';
 import { type DosRecord, tarLengthOf } from './stream/tar.js';
@@ -62,7 +62,7 @@ function warnOfDosLimits(tooDeep: Entry[], entries: Entry[], notes: Notes): void
 }
 
 /** An incremental set lists the whole tree. What it does not hold, or could not read, stands as it was before. */
-function contentsOf(stored: CatalogEntry[], increment: Features['increment']): Contents {
+function contentsOf(stored: CatalogEntry[], increment: Features['increment']): CatalogContents {
   if (!increment) return { entries: stored, deleted: [] };
   const storedByPath = new Map(stored.map((entry) => [entry.path, entry]));
   const entries: CatalogEntry[] = [];

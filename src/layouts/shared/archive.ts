@@ -2,7 +2,7 @@
 import { totalsOf } from '../../common/entry.js';
 import type { FileSink, Sink } from '../../common/sink.js';
 import type { Archive, Description, Listing, ReadOptions, DiskSource } from '../layout.js';
-import { absent, type Contents, untrusted, type Damage, isFatal, survivingRuns } from '../../fat/salvage/contents.js';
+import { absent, type FileData, untrusted, type Damage, isFatal, survivingRuns } from '../../fat/salvage/contents.js';
 import { type InsertDisk, inserterFor, type Inventory, type Item, type Part, someOf } from './inventory.js';
 import type { OpenDisk } from './open-disk.js';
 
@@ -13,10 +13,10 @@ function inDiskOrder(items: Item[]): Item[] {
 }
 
 /** The best of several reads of a part. Two that look sound and differ cannot both be right. */
-function readBest(part: Part, reads: OpenDisk[]): Contents {
+function readBest(part: Part, reads: OpenDisk[]): FileData {
   const versions = reads.map((disk) => part.read(disk));
   const sound = versions.filter((version) => !version.damage.some(isFatal));
-  const damagedBytes = ({ damage }: Contents): number =>
+  const damagedBytes = ({ damage }: FileData): number =>
     damage.reduce((bytes, stretch) => bytes + stretch.end - stretch.start, 0);
   const fewest = Math.min(...sound.map(damagedBytes));
   const [best, ...others] = sound.filter((version) => damagedBytes(version) === fewest);

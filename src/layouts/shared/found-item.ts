@@ -2,13 +2,13 @@ import { keptAttributes, modeOf } from '../../fat/attributes.js';
 import { decodeOem } from '../../fat/codepage.js';
 import { isFolder } from '../../fat/directory.js';
 import { fromStamp } from '../../fat/dos-time.js';
-import { absent, type Contents } from '../../fat/salvage/contents.js';
+import { absent, type FileData } from '../../fat/salvage/contents.js';
 import type { Item } from './inventory.js';
 import type { OpenDisk } from './open-disk.js';
 import type { FoundEntry, FatScan } from '../../fat/salvage/fat-scan.js';
 
 /** Apart from `foundItem`, so that the reader does not keep the image alive. */
-function readerOf(slot: number, size: number): (disk: OpenDisk) => Contents {
+function readerOf(slot: number, size: number): (disk: OpenDisk) => FileData {
   return (disk) => {
     const found = disk.findBySlot(slot);
     return found?.entry.size === size ? disk.fatScan!.read(found) : absent(size, 'it is no longer on the disk');

@@ -4,14 +4,14 @@ import type { FileSink } from '../../common/sink.js';
 import { count, span } from '../../common/words.js';
 import { areMissing } from '../gaps.js';
 import type { DiskIdentity, Gap, ListedEntry, DiskSource } from '../layout.js';
-import type { Contents, Damage } from '../../fat/salvage/contents.js';
+import type { FileData, Damage } from '../../fat/salvage/contents.js';
 import { OpenDisk } from './open-disk.js';
 
 /** A stretch of a file that lies on one disk. */
 export interface Part {
   disk: number;
   position: number;
-  read(disk: OpenDisk): Contents;
+  read(disk: OpenDisk): FileData;
 }
 
 export interface Item {

@@ -1,6 +1,6 @@
 import { isFolder } from '../../fat/directory.js';
 import type { RawDisk } from '../layout.js';
-import { type Contents, findFills } from '../../fat/salvage/contents.js';
+import { type FileData, findFills } from '../../fat/salvage/contents.js';
 import { judgeZeros } from '../../fat/salvage/zeros.js';
 import { type FoundEntry, FatScan } from '../../fat/salvage/fat-scan.js';
 
@@ -11,7 +11,7 @@ export interface DiskFile {
   size: number;
   stamp: number;
   attributes: number;
-  read(): Contents;
+  read(): FileData;
 }
 
 /** One read of a disk, walked only once and only if needed. */
@@ -19,7 +19,7 @@ export class OpenDisk {
   private walked?: FatScan;
   private byDosPath?: Map<string, FoundEntry>;
   private bySlot?: Map<number, FoundEntry>;
-  private lastRead?: { key: string; contents?: Contents };
+  private lastRead?: { key: string; contents?: FileData };
 
   constructor(readonly raw: RawDisk) {}
 
@@ -66,7 +66,7 @@ export class OpenDisk {
   }
 
   /** Asking for the same file again costs nothing. */
-  readRootFile(key: string): Contents | undefined {
+  readRootFile(key: string): FileData | undefined {
     if (this.lastRead?.key !== key) {
       const file = this.rootFiles().find((candidate) => candidate.key === key);
       this.lastRead = { key, contents: file?.read() };

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { BackriteError, ErrorCode, invalidOption } from '../../common/errors.js';
 import { command, option } from '../../common/option-names.js';
-import { byPlace } from '../../common/place.js';
+import { byDiskNumber } from '../../common/disk-number.js';
 import { count, diskList, diskName } from '../../common/words.js';
 import { LARGEST_FLOPPY } from '../../fat/geometry.js';
 import { BAD } from '../../fat/table.js';
@@ -22,7 +22,7 @@ import type { DriveFingerprint, WholeDisk } from './drive.js';
 import { NotReadyError } from './not-ready.js';
 import { askOr, DiskPrompter, OverridableError } from './prompter.js';
 import { fatEntryAt } from './rewrite.js';
-import { sectorsIn } from './sectors.js';
+import { sectorNumbers } from './sectors.js';
 import { WrittenDisks } from './written-disks.js';
 
 interface CopySettings {
@@ -100,7 +100,7 @@ function requireFit(path: string, read: WholeDisk, present: Volume | undefined, 
     const message = `The disk in ${path} is ${Math.round(diskSize / 1024)}K, and the image needs one of ${kib}K.`;
     throw new BackriteError(ErrorCode.WrongDisk, message + adviceOnFormat(read.fingerprint, kib));
   }
-  const marked = present ? sectorsIn(imageSize).filter((sector) => fatEntryAt(present, sector) === BAD) : [];
+  const marked = present ? sectorNumbers(imageSize).filter((sector) => fatEntryAt(present, sector) === BAD) : [];
   const bad = [...new Set([...read.unreadable, ...marked])].filter((sector) => fatEntryAt(source, sector) !== BAD);
   if (bad.length > 0) throw new NotReadyError(`the disk in ${path} has ${count(bad.length, 'bad sector')}.`);
 }
@@ -154,7 +154,7 @@ class Copier {
 }
 
 export async function copyImages(images: FoundDisk[], settings: CopySettings, job: Job): Promise<DiskSummary[]> {
-  const sources = images.toSorted((one, other) => byPlace(one.identity, other.identity));
+  const sources = images.toSorted((one, other) => byDiskNumber(one.identity, other.identity));
   refuseOwnImage(settings.drive, sources);
   warnIfPartial(sources, job);
   const checked = sources.map((source) => {

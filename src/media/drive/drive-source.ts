@@ -1,7 +1,7 @@
 // The disks of one set, as a person feeds them to a drive. Each is asked for once at most.
 import { BackriteError, ErrorCode } from '../../common/errors.js';
 import { MAX_DISKS } from '../../common/limits.js';
-import type { Place } from '../../common/place.js';
+import type { DiskNumber } from '../../common/disk-number.js';
 import { diskName } from '../../common/words.js';
 import { Volume } from '../../fat/volume.js';
 import type { Job } from '../../job/job.js';
@@ -11,7 +11,7 @@ import { headOf, setName } from '../../sets/grouping.js';
 import { warnOfState } from '../images/image-source.js';
 import { ImageSpool } from './image-spool.js';
 import { DiskChecker, type InsertedDisk, isWanted, LAST, nameOfWanted } from './inserted-disk.js';
-import type { Feeding } from './options.js';
+import type { DriveRules } from './options.js';
 import type { Absence, DiskPrompter } from './prompter.js';
 
 /** Whoever has neither of two disks in a row is taken to have no more. */
@@ -30,15 +30,15 @@ export class DriveSource implements DiskSource {
 
   constructor(
     private readonly prompter: DiskPrompter,
-    private readonly feeding: Feeding,
+    private readonly rules: DriveRules,
     private readonly job: Job,
   ) {
-    this.checker = new DiskChecker(prompter.drive, this.identities, feeding);
+    this.checker = new DiskChecker(prompter.drive, this.identities, rules);
   }
 
   /** Gets the first disk, which tells the layout and the set. */
   async start(): Promise<void> {
-    if (this.feeding.lastFirst && !this.feeding.ordinary) await this.read('last');
+    if (this.rules.lastFirst && !this.rules.ordinary) await this.read('last');
     for (let number = 1; this.identities.length === 0 && number <= MAX_DISKS; number++) await this.read(number);
     if (this.identities.length > 0) return;
     const message = `No disk of a set was read from ${this.prompter.drive.path}. Insert one, and run the command again.`;
@@ -80,7 +80,7 @@ export class DriveSource implements DiskSource {
     return this.spool.close();
   }
 
-  private async askFor(wanted: Place): Promise<void> {
+  private async askFor(wanted: DiskNumber): Promise<void> {
     const head = this.identities.length > 0 ? headOf(this.identities) : undefined;
     const isOfSet = head !== undefined && !layoutNamed(head.layout).isOrdinary;
     const reply = await this.prompter.ask<InsertedDisk | Absence>({
@@ -88,7 +88,7 @@ export class DriveSource implements DiskSource {
       wanted: isOfSet ? `${nameOfWanted(wanted)} of ${setName(head)}` : nameOfWanted(wanted),
       judge: (fingerprint, isAccepted) => this.checker.check(fingerprint, wanted, isAccepted),
       without: (absence) => absence,
-      mayRunOut: this.feeding.salvage && isOfSet,
+      mayRunOut: this.rules.salvage && isOfSet,
     });
     if (reply === 'skip') this.skipped.add(nameOfWanted(wanted));
     else if (reply === 'end') this.hasEnded[wanted.parity ? 'parity' : 'data'] = true;
@@ -101,7 +101,7 @@ export class DriveSource implements DiskSource {
     const fetch = await this.spool.keep(disk.image);
     this.loaders.set(identity, async () => {
       const image = await fetch();
-      const volume = Volume.open(image, this.feeding.codepage);
+      const volume = Volume.open(image, this.rules.codepage);
       return { image, volume, unreadable, unproved, imagingDamage, otherImages, identity, location };
     });
     this.identities.push(identity);

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { BackriteError, ErrorCode } from '../../common/errors.js';
 import { command, option } from '../../common/option-names.js';
-import type { Place } from '../../common/place.js';
+import type { DiskNumber } from '../../common/disk-number.js';
 import { diskName } from '../../common/words.js';
 import { statedGeometry } from '../../fat/boot-sector.js';
 import { hasTracks, standardGeometry } from '../../fat/geometry.js';
@@ -16,7 +16,7 @@ import { examineImage } from '../images/examine.js';
 import { findWrongFormat } from './device-format.js';
 import type { Drive, DriveFingerprint } from './drive.js';
 import { NotReadyError } from './not-ready.js';
-import type { Feeding } from './options.js';
+import type { DriveRules } from './options.js';
 import { askOr, OverridableError } from './prompter.js';
 
 /** The number of the last data disk while it is not known. */
@@ -24,9 +24,10 @@ export const LAST = 0;
 
 export type InsertedDisk = Omit<LoadedDisk, 'location'>;
 
-export const nameOfWanted = (wanted: Place): string => (wanted.number === LAST ? 'the last disk' : diskName(wanted));
+export const nameOfWanted = (wanted: DiskNumber): string =>
+  wanted.number === LAST ? 'the last disk' : diskName(wanted);
 
-export function isWanted(identity: DiskIdentity, { number, parity }: Place): boolean {
+export function isWanted(identity: DiskIdentity, { number, parity }: DiskNumber): boolean {
   if (identity.parity !== parity) return false;
   return number === LAST ? identity.last === true : identity.number === number;
 }
@@ -46,12 +47,12 @@ export class DiskChecker {
     private readonly drive: Drive,
     /** Of the disks that were taken so far. */
     private readonly seen: DiskIdentity[],
-    private readonly feeding: Feeding,
+    private readonly rules: DriveRules,
   ) {}
 
   /** Throws why the disk will not do. */
-  async check(fingerprint: DriveFingerprint, wanted: Place, isAccepted: boolean): Promise<InsertedDisk> {
-    const { ordinary, salvage } = this.feeding;
+  async check(fingerprint: DriveFingerprint, wanted: DiskNumber, isAccepted: boolean): Promise<InsertedDisk> {
+    const { ordinary, salvage } = this.rules;
     // Reading a whole floppy takes most of a minute, which a wrong one should not cost.
     if (!isAccepted && !salvage) this.refuseWrongFormat(fingerprint);
     const byStart = ordinary ? undefined : identifyByStart(fingerprint.start.image);
@@ -64,7 +65,7 @@ export class DiskChecker {
   }
 
   /** For a disk that does not say which it is. */
-  private place(disk: RawDisk, wanted: Place, isAccepted: boolean): DiskIdentity {
+  private place(disk: RawDisk, wanted: DiskNumber, isAccepted: boolean): DiskIdentity {
     const hash = createHash('sha256').update(disk.image).digest('hex');
     if (this.hashes.has(hash)) throw this.wrongDisk('has been read');
     const adopted = this.adopt(disk);
@@ -89,7 +90,7 @@ export class DiskChecker {
   }
 
   private async read(fingerprint: DriveFingerprint): Promise<RawDisk> {
-    const { codepage } = this.feeding;
+    const { codepage } = this.rules;
     const { image, unreadable, container } = await this.drive.read(fingerprint);
     if (!container) return openImage({ image, unreadable }, codepage);
     const inside = await examineImage(this.drive.path, { codepage });
@@ -101,12 +102,12 @@ export class DiskChecker {
   }
 
   private adopt(disk: RawDisk): DiskIdentity | undefined {
-    if (this.feeding.ordinary || this.seen.length === 0) return undefined;
+    if (this.rules.ordinary || this.seen.length === 0) return undefined;
     return adopt(disk, this.seen);
   }
 
-  private requireWanted(identity: DiskIdentity, wanted: Place): void {
-    const { set, salvage, anyOrder } = this.feeding;
+  private requireWanted(identity: DiskIdentity, wanted: DiskNumber): void {
+    const { set, salvage, anyOrder } = this.rules;
     const name = diskName(identity);
     const isFirst = this.seen.length === 0;
     if (isFirst && set !== undefined && !answersTo(identity, set)) {
@@ -120,9 +121,9 @@ export class DiskChecker {
     throw this.wrongDisk(`is ${found}, not ${nameOfWanted(wanted)}`);
   }
 
-  private takeAsOrdinary({ volume }: RawDisk, wanted: Place, isAccepted: boolean): DiskIdentity {
+  private takeAsOrdinary({ volume }: RawDisk, wanted: DiskNumber, isAccepted: boolean): DiskIdentity {
     const { seen } = this;
-    const { set, anyDisk, join } = this.feeding;
+    const { set, anyDisk, join } = this.rules;
     if (!volume) throw new NotReadyError(`the disk in ${this.drive.path} is unformatted, or not a FAT disk.`);
     const refusal = this.wrongDisk(`${volume.label ? `is labelled ${volume.label} and ` : ''}belongs to no set`);
     const isSetWanted = set !== undefined || seen.some(({ layout }) => !layoutNamed(layout).isOrdinary);

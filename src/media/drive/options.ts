@@ -9,7 +9,7 @@ export interface DriveOptions {
 }
 
 /** How a reader wants its disks from a drive. */
-export interface Feeding {
+export interface DriveRules {
   /** It starts from the catalog. */
   lastFirst?: boolean;
   /** It takes a disk that belongs to no set without asking. */

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { millisecondsUp } from '../../common/clock.js';
 import { BackriteError, ErrorCode, hasCode, invalidOption } from '../../common/errors.js';
 import { byCaller, command, option } from '../../common/option-names.js';
-import type { Place } from '../../common/place.js';
+import type { DiskNumber } from '../../common/disk-number.js';
 import { count, diskName } from '../../common/words.js';
 import { standardGeometry } from '../../fat/geometry.js';
 import type { Job } from '../../job/job.js';
@@ -44,7 +44,7 @@ export class OverridableError extends BackriteError {
 export type Absence = 'skip' | 'end';
 
 interface Request<T> {
-  place: Place;
+  place: DiskNumber;
   /** Follows "Insert". */
   wanted: string;
   /** Throws the reason why a disk will not do. `isAccepted` if that reason was an `OverridableError`, and was overruled. */
@@ -112,7 +112,7 @@ export class DiskPrompter {
   }
 
   /** False if the disk failed or was changed since it was read: ask for another. */
-  async write(place: Place, disk: WholeDisk, change: Rewrite): Promise<boolean> {
+  async write(place: DiskNumber, disk: WholeDisk, change: Rewrite): Promise<boolean> {
     const outcome = await this.drive.write(disk, change);
     if (!(outcome instanceof BackriteError)) {
       this.known = outcome;

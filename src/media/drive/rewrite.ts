@@ -5,7 +5,7 @@ import { clusterAt, FIRST_CLUSTER, roundUp, SECTOR } from '../../fat/geometry.js
 import { FREE } from '../../fat/table.js';
 import type { Volume } from '../../fat/volume.js';
 import { type Medium, SECTORS_AT_ONCE } from './medium.js';
-import { readSectors, sectorOf, sectorsIn } from './sectors.js';
+import { readSectors, sectorOf, sectorNumbers } from './sectors.js';
 
 export interface Rewrite {
   /** The disk without the files that are to go; nothing if it has no file system. */
@@ -37,11 +37,11 @@ class Rewriter {
   ) {
     this.expected = Buffer.concat([before.image], Math.max(length, before.image.length));
     this.unknown = new Set(before.unreadable);
-    this.lacking = new Set(sectorsIn(length).slice(Math.floor(before.image.length / SECTOR)));
+    this.lacking = new Set(sectorNumbers(length).slice(Math.floor(before.image.length / SECTOR)));
   }
 
   changesTo({ image, geometry }: Volume): number[] {
-    return sectorsIn(geometry.imageSize).filter(
+    return sectorNumbers(geometry.imageSize).filter(
       (sector) => this.lacking.has(sector) || !sectorOf(image, sector).equals(sectorOf(this.expected, sector)),
     );
   }
@@ -65,7 +65,7 @@ class Rewriter {
     const middle = roundUp(this.expected.length / 2, SECTOR);
     await this.medium.read(middle, SECTOR).catch(() => {});
     const { image, unreadable } = await readSectors(this.medium, length, checkpoint);
-    for (const sector of sectorsIn(length).filter((candidate) => !this.unknown.has(candidate))) {
+    for (const sector of sectorNumbers(length).filter((candidate) => !this.unknown.has(candidate))) {
       if (unreadable.includes(sector)) throw new Error(`sector ${sector} cannot be read back`);
       if (!sectorOf(image, sector).equals(sectorOf(this.expected, sector))) {
         throw new Error(`sector ${sector} reads back wrong`);

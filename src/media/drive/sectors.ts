@@ -9,7 +9,7 @@ const TRIES = 3;
 export const sectorOf = (image: Buffer, sector: number): Buffer =>
   image.subarray(sector * SECTOR, (sector + 1) * SECTOR);
 
-export const sectorsIn = (length: number): number[] => span(0, Math.ceil(length / SECTOR) - 1);
+export const sectorNumbers = (length: number): number[] => span(0, Math.ceil(length / SECTOR) - 1);
 
 /** The first `length` bytes of a disk. */
 export async function readSectors(medium: Medium, length: number, checkpoint: () => Promise<void>): Promise<Disk> {
@@ -26,7 +26,7 @@ export async function readSectors(medium: Medium, length: number, checkpoint: ()
     }
     return false;
   };
-  const all = sectorsIn(length);
+  const all = sectorNumbers(length);
   for (let first = 0; first < all.length; first += SECTORS_AT_ONCE) {
     if (await tryToRead(first, SECTORS_AT_ONCE, 1)) continue;
     for (const sector of all.slice(first, first + SECTORS_AT_ONCE)) {
@@ -39,7 +39,7 @@ export async function readSectors(medium: Medium, length: number, checkpoint: ()
 /** Whether two reads agree wherever both succeeded. A weak sector that comes and goes does not make another disk. */
 export function agree(one: Disk, other: Disk): boolean {
   const unknown = new Set([...one.unreadable, ...other.unreadable]);
-  return sectorsIn(Math.min(one.image.length, other.image.length)).every(
+  return sectorNumbers(Math.min(one.image.length, other.image.length)).every(
     (sector) => unknown.has(sector) || sectorOf(one.image, sector).equals(sectorOf(other.image, sector)),
   );
 }

@@ -1,6 +1,6 @@
 // Knows the disks that a job has written, even after a system that mounted one has left its own marks on it.
 import { BackriteError, ErrorCode } from '../../common/errors.js';
-import type { Place } from '../../common/place.js';
+import type { DiskNumber } from '../../common/disk-number.js';
 import { diskName } from '../../common/words.js';
 import { Volume } from '../../fat/volume.js';
 import { writableLayoutNamed } from '../../layouts/registry.js';
@@ -20,9 +20,9 @@ function marksOf(image: Buffer): string[] {
 }
 
 export class WrittenDisks {
-  private readonly places = new Map<string, Place>();
+  private readonly places = new Map<string, DiskNumber>();
 
-  add(place: Place, image: Buffer): void {
+  add(place: DiskNumber, image: Buffer): void {
     for (const mark of marksOf(image)) this.places.set(mark, place);
   }
 

@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { BackriteError, ErrorCode, hostError } from '../../common/errors.js';
-import { isSamePlace } from '../../common/place.js';
+import { isSameNumber } from '../../common/disk-number.js';
 import { count } from '../../common/words.js';
 import { SECTOR } from '../../fat/geometry.js';
 import type { Job } from '../../job/job.js';
@@ -66,7 +66,7 @@ function adoptUnidentified(images: ExaminedImage[]): void {
     // A file that is not whole sectors never was a disk.
     if (!disk.volume && disk.image.length % SECTOR !== 0) continue;
     const identity = adopt(disk, others);
-    if (!identity || identified.some((other) => isSamePlace(other, identity))) continue;
+    if (!identity || identified.some((other) => isSameNumber(other, identity))) continue;
     image.identity = identity;
     image.refusal = undefined;
     others.push(identity);

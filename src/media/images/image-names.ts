@@ -1,6 +1,6 @@
 import { invalidOption } from '../../common/errors.js';
 import { option } from '../../common/option-names.js';
-import type { Place } from '../../common/place.js';
+import type { DiskNumber } from '../../common/disk-number.js';
 import { span, threeDigits } from '../../common/words.js';
 
 const DEFAULT_IMAGE_NAME = 'disk001.img';
@@ -35,13 +35,13 @@ export class ImageNames {
     );
   }
 
-  of({ number, parity }: Place): string {
+  of({ number, parity }: DiskNumber): string {
     if (parity) return `parity${threeDigits(number + this.passed.parity)}.img`;
     return shiftName(this.first, this.passed.data + number - 1)!;
   }
 
   /** Moves the numbers up until this disk and those before it have free names in a row. */
-  makeRoomFor(place: Place, isTaken: (name: string) => boolean): void {
+  makeRoomFor(place: DiskNumber, isTaken: (name: string) => boolean): void {
     const { parity } = place;
     let inTheWay = isTaken(this.of(place)) ? place.number : undefined;
     while (inTheWay !== undefined) {

@@ -3,7 +3,7 @@ import { existsSync, statSync } from 'node:fs';
 import { basename, join, parse } from 'node:path';
 import { BackriteError, ErrorCode } from '../../common/errors.js';
 import { option } from '../../common/option-names.js';
-import type { Place } from '../../common/place.js';
+import type { DiskNumber } from '../../common/disk-number.js';
 import type { Volume } from '../../fat/volume.js';
 import type { Job } from '../../job/job.js';
 import { Status } from '../../job/status.js';
@@ -123,7 +123,7 @@ export class NewImages {
   }
 
   /** The path that a disk will have, unless a later one turns out to need other numbers. */
-  locate(place: Place): string {
+  locate(place: DiskNumber): string {
     const { to, beside } = this.settings;
     // Nothing but a name ties a parity disk to a slot, so it can always step aside for another set's.
     const taken = this.staying.filter((name) => beside || (place.parity && this.isDiskOfASet(name)));
@@ -132,7 +132,7 @@ export class NewImages {
     return join(to, this.names.of(place));
   }
 
-  async add(place: Place, volume: Volume): Promise<void> {
+  async add(place: DiskNumber, volume: Volume): Promise<void> {
     const { to, dryRun } = this.settings;
     if (!dryRun && !this.isLookedAt) await this.makeFolder();
     const name = basename(this.locate(place));

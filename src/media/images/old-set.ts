@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { BackriteError, causeOf, ErrorCode } from '../../common/errors.js';
 import { option } from '../../common/option-names.js';
-import { isSamePlace } from '../../common/place.js';
+import { isSameNumber } from '../../common/disk-number.js';
 import { findInconsistency } from '../../fat/check.js';
 import type { DiskIdentity } from '../../layouts/layout.js';
 import { writableLayoutNamed } from '../../layouts/registry.js';
@@ -109,7 +109,7 @@ export function requireReplaceable(disks: FoundDisk[], names: ImageNames): void 
     if (otherFile !== undefined) throw refusal(`${location} also holds ${otherFile}, which is no part of a set`);
 
     const others = disks.filter((other) => other !== disk).map((other) => other.identity);
-    const isCopy = others.some((other) => isSamePlace(other, identity));
+    const isCopy = others.some((other) => isSameNumber(other, identity));
     // A copy that is named like the rest is only left over. Without an id, it may be of another set.
     const isLeftOver = isCopy && identity.setId !== undefined && isNamedAlike(disk, names);
     if (!isLeftOver && findMisfit(identity, others)) {

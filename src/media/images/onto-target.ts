@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { BackriteError, ErrorCode, invalidOption } from '../../common/errors.js';
 import { fileIdentity } from '../../common/file-identity.js';
 import { option } from '../../common/option-names.js';
-import { byPlace } from '../../common/place.js';
+import { byDiskNumber } from '../../common/disk-number.js';
 import { count } from '../../common/words.js';
 import { type Geometry, STANDARD_GEOMETRIES } from '../../fat/geometry.js';
 import { Volume } from '../../fat/volume.js';
@@ -150,7 +150,7 @@ export class OntoTarget implements BackupTarget {
     }
     const added = (await this.overflow?.finish(this.brokenUp)) ?? [];
     await this.replacement.commit();
-    const disks = [...this.disks, ...added].sort(byPlace);
+    const disks = [...this.disks, ...added].sort(byDiskNumber);
     const oldDisks = this.losing.flatMap(({ path, held }) => (held ? { path, identity: held } : []));
     return { disks, oldDisks: [...oldDisks, ...(this.overflow?.oldDisks ?? [])] };
   }

@@ -1,6 +1,6 @@
 // Finds what is left of the disks that a set lacks. Nothing on them says what they were, so only their names can.
 import { basename } from 'node:path';
-import type { Place } from '../../common/place.js';
+import type { DiskNumber } from '../../common/disk-number.js';
 import { span } from '../../common/words.js';
 import type { ExaminedImage, FoundDisk } from '../../sets/found-disk.js';
 import { headOfDisks, identitiesOf } from '../../sets/grouping.js';
@@ -9,7 +9,7 @@ import { isWiped } from '../../sets/wiped.js';
 import { ImageNames, shiftName } from './image-names.js';
 
 /** The name that a disk has, or had, by the names of the others. Nothing if they do not tell. */
-export function nameInRow(set: FoundDisk[], place: Place): string | undefined {
+export function nameInRow(set: FoundDisk[], place: DiskNumber): string | undefined {
   const fellows = set.filter(({ identity }) => identity.parity === place.parity);
   const nearest = fellows.find(({ identity }) => identity.number === place.number) ?? fellows.at(0);
   return nearest && shiftName(basename(nearest.location), place.number - nearest.identity.number);
@@ -20,7 +20,7 @@ export function remainsOf(set: FoundDisk[], images: ExaminedImage[], usualNames 
   const unidentified = images.filter(({ identity, container, isKnownFormat }) => {
     return !identity && !container && !isKnownFormat;
   });
-  const imageAt = (place: Place): ExaminedImage | undefined => {
+  const imageAt = (place: DiskNumber): ExaminedImage | undefined => {
     const name = nameInRow(set, place) ?? usualNames.of(place);
     return unidentified.find(({ location }) => basename(location).toLowerCase() === name.toLowerCase());
   };

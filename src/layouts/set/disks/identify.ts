@@ -1,5 +1,5 @@
 // Works out which disk of which set an image is, from whatever is left of it.
-import { isSamePlace, type Place } from '../../../common/place.js';
+import { isSameNumber, type DiskNumber } from '../../../common/disk-number.js';
 import { statedGeometry } from '../../../fat/boot-sector.js';
 import { findInconsistency } from '../../../fat/check.js';
 import { DEFAULT_CODEPAGE } from '../../../fat/codepage.js';
@@ -63,9 +63,9 @@ export function versionsOf({ volume, looseFiles }: RawDisk, name: string): Buffe
   return copies.flatMap((copy) => volume.readByCopy(entry, copy) ?? []);
 }
 
-function headerInIndex(disk: RawDisk, place: Place): Header | undefined {
+function headerInIndex(disk: RawDisk, place: DiskNumber): Header | undefined {
   const copies = versionsOf(disk, indexName(place)).flatMap((index) => [index, index.subarray(-HEADER_SIZE)]);
-  return copies.map(decodeHeader).find((header) => header && isSamePlace(header, place));
+  return copies.map(decodeHeader).find((header) => header && isSameNumber(header, place));
 }
 
 /** A header counts only in the sector that it names, which rules out those of images stored on the disk. */
@@ -77,7 +77,7 @@ function scanForHeader(image: Buffer): Header | undefined {
   return undefined;
 }
 
-function placesOn(volume?: Volume): Place[] {
+function placesOn(volume?: Volume): DiskNumber[] {
   return (volume?.list() ?? []).flatMap((entry) => (isFolder(entry) ? [] : (placeOf(entry.shortName) ?? [])));
 }
 
@@ -109,7 +109,7 @@ export function identifyByStart(start: Buffer): DiskIdentity | undefined {
   return identifyByIndex({ image: start, unreadable: [], volume: Volume.open(start) });
 }
 
-function identifyByPiece(disk: RawDisk, place: Place): DiskIdentity | undefined {
+function identifyByPiece(disk: RawDisk, place: DiskNumber): DiskIdentity | undefined {
   const [piece] = versionsOf(disk, pieceName(place));
   const hasBanner = disk.image.subarray(0, SECTOR).includes(BANNER_START);
   // PARITY.001 is a name that anybody's file might have.

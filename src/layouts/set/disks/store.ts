@@ -1,5 +1,5 @@
 // The disks of a set by number, mended from parity where they need it.
-import type { Place } from '../../../common/place.js';
+import type { DiskNumber } from '../../../common/disk-number.js';
 import { diskName } from '../../../common/words.js';
 import type { DiskIdentity, LoadedDisk, ReadOptions, DiskSource } from '../../layout.js';
 import { type Corrections, correctedShard, findCorrections } from '../parity/mender.js';
@@ -50,7 +50,7 @@ export class DiskStore {
     return this.headers.find((header) => header.dataDisks > 0);
   }
 
-  async reads(place: Place): Promise<LoadedDisk[]> {
+  async reads(place: DiskNumber): Promise<LoadedDisk[]> {
     await this.options.checkpoint();
     return this.diskSource.read(place.number, place.parity);
   }
@@ -86,7 +86,7 @@ export class DiskStore {
     const { set, diskSource } = this;
     const mayHaveParity = diskSource.mayHaveMore || diskSource.identities.some((identity) => identity.parity);
     if (!set?.parityDisks || !mayHaveParity) return undefined;
-    const read = async (place: Place): Promise<DiskContent | undefined> => this.contentOf(await this.reads(place));
+    const read = async (place: DiskNumber): Promise<DiskContent | undefined> => this.contentOf(await this.reads(place));
     this.corrections ??= await findCorrections(set, await this.countDataDisks(set), read, this.options.checkpoint);
     const errors = this.corrections.get(number);
     if (!errors) return undefined;

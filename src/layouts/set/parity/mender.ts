@@ -1,5 +1,5 @@
 // Reads every disk of a set once, and works out what is wrong with the damaged ones.
-import type { Place } from '../../../common/place.js';
+import type { DiskNumber } from '../../../common/disk-number.js';
 import { span } from '../../../common/words.js';
 import { SECTOR } from '../../../fat/geometry.js';
 import { type Header, PARITY_CHUNK, portableHeader } from '../disks/header.js';
@@ -21,12 +21,12 @@ interface Comparison {
   syndromes: Map<number, Buffer>;
   missingDisks: number[];
   /** `states` has one for each chunk of the shard. */
-  damagedDisks: { place: Place; states: Uint8Array }[];
+  damagedDisks: { place: DiskNumber; states: Uint8Array }[];
 }
 
-type ReadDisk = (place: Place) => Promise<DiskContent | undefined>;
+type ReadDisk = (place: DiskNumber) => Promise<DiskContent | undefined>;
 
-function statesOf(set: Header, place: Place, { header, badChunks, unreadable }: DiskContent): Uint8Array {
+function statesOf(set: Header, place: DiskNumber, { header, badChunks, unreadable }: DiskContent): Uint8Array {
   const states = new Uint8Array(set.shardChunks);
   // A data disk's shard starts with its header.
   const firstOfBody = place.parity ? 0 : 1;
@@ -44,7 +44,7 @@ function statesOf(set: Header, place: Place, { header, badChunks, unreadable }: 
 async function compareWithParity(set: Header, dataDisks: number, read: ReadDisk): Promise<Comparison> {
   const encoder = new ParityEncoder(set.shardChunks, set.parityDisks);
   const found: Comparison = { stripes: encoder.stripes, syndromes: new Map(), missingDisks: [], damagedDisks: [] };
-  const noteDamage = (place: Place, disk: DiskContent): void => {
+  const noteDamage = (place: DiskNumber, disk: DiskContent): void => {
     if (!disk.sound) found.damagedDisks.push({ place, states: statesOf(set, place, disk) });
   };
 
@@ -87,7 +87,7 @@ export async function findCorrections(
   for (let stripe = 0; stripe < stripes.count; stripe++) {
     await checkpoint();
     const rows = span(0, ROWS - 1).filter((row) => stripe < stripes.width(row));
-    const cellsOf = (place: Place): Cell[] => rows.map((row) => ({ ...place, row }));
+    const cellsOf = (place: DiskNumber): Cell[] => rows.map((row) => ({ ...place, row }));
     const chunkOf = (cell: Cell): number => stripes.chunkOf(stripe, cell.row, cell.parity ? 0 : cell.number);
     const missing = missingDisks.flatMap((number) => cellsOf({ number, parity: false }));
     const cellsAtLeast = (state: number): Cell[] =>

@@ -39,12 +39,12 @@ export interface Lengths {
   pieceLengths: number[];
 }
 
-export interface Contents {
+export interface CatalogContents {
   entries: CatalogEntry[];
   deleted: string[];
 }
 
-export type Catalog = Lengths & Contents;
+export type Catalog = Lengths & CatalogContents;
 
 function kindOf({ type, inherited, outdated, hash, attributes = 0 }: CatalogEntry): number {
   let kind = TYPES.indexOf(type) | (attributes << ATTRIBUTE_SHIFT);
@@ -76,7 +76,7 @@ function writeColumns(out: ByteWriter, entries: CatalogEntry[]): void {
 }
 
 /** The part of a catalog that does not depend on how the tar was compressed. */
-export function encodeContents({ entries, deleted }: Contents): Buffer {
+export function encodeContents({ entries, deleted }: CatalogContents): Buffer {
   const out = new ByteWriter(USUAL_ENTRY_SIZE * entries.length);
   out.number(entries.length).number(deleted.length);
   let before = '';

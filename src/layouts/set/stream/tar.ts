@@ -153,7 +153,7 @@ function endOfText(bytes: Buffer, at: number, size: number): number {
   return end;
 }
 
-const textAt = (bytes: Buffer, at: number, size: number): string => pathAt(bytes, at, endOfText(bytes, at, size));
+const fieldText = (bytes: Buffer, at: number, size: number): string => pathAt(bytes, at, endOfText(bytes, at, size));
 
 export interface ParsedHeader {
   entry: Entry;
@@ -172,12 +172,12 @@ export function dosPathIn({ entry, block }: ParsedHeader): OemText {
 function entryIn(block: Buffer, size: number, long: Partial<Record<string, string>>): Entry | undefined {
   const type = TYPES_BY_FLAG[String.fromCharCode(block[TYPE_AT])];
   if (!type || (type !== 'file' && size !== 0)) return undefined;
-  const name = long[LONG_NAME] ?? textAt(block, 0, NAME_SIZE);
+  const name = long[LONG_NAME] ?? fieldText(block, 0, NAME_SIZE);
   const path = type === 'folder' && name.endsWith('/') ? name.slice(0, -1) : name;
   const mode = readNumber(block, MODE_AT, MODE_SIZE) & PERMISSIONS;
   const mtime = readNumber(block, TIME_AT, NUMBER_SIZE);
   if (type === 'symlink') {
-    return { path, type, size, mode, mtime, target: long[LONG_LINK] ?? textAt(block, LINK_AT, NAME_SIZE) };
+    return { path, type, size, mode, mtime, target: long[LONG_LINK] ?? fieldText(block, LINK_AT, NAME_SIZE) };
   }
   // The second digit has all the attributes that are stored, and is never above 7.
   const attributes = keptAttributes(readNumber(block, DOS_ATTRIBUTES_AT + 1, 1), path);
@@ -205,7 +205,7 @@ export function readHeader(data: Buffer, start: number): ParsedHeader | 'end' | 
     const longest = flag === LONG_LINK ? MAX_TARGET_BYTES : MAX_PATH_BYTES;
     // A folder's name adds a slash, and every text a zero byte.
     if (size > longest + 2 || at + size > data.length) return undefined;
-    long[flag] = textAt(data, at, size);
+    long[flag] = fieldText(data, at, size);
     at += roundUp(size, BLOCK);
   }
   return undefined;
