@@ -1,5 +1,6 @@
 export type { Problem } from './common/entry.js';
 export { BackriteError, ErrorCode } from './common/errors.js';
+export type { Finding } from './common/findings/notes.js';
 export { add, type AddOptions, type AddResult } from './engine/add.js';
 export type { BackupOptions } from './engine/backup-options.js';
 export { backup, type BackupResult } from './engine/backup.js';

@@ -30,16 +30,6 @@ export interface Problem {
   reason: string;
 }
 
-/** Where every layer reports what the user must hear. */
-export interface Notes {
-  /** Something worth knowing that lost nothing. A repeated message counts once. */
-  warn(message: string): void;
-  problem(problem: Problem): void;
-}
-
-/** For work whose findings the real work will report again. */
-export const UNHEARD: Notes = { warn: () => {}, problem: () => {} };
-
 export function totalSize(entries: Iterable<Pick<Entry, 'size'>>): number {
   let bytes = 0;
   for (const entry of entries) bytes += entry.size;

@@ -73,7 +73,7 @@ async function encryptionOf(options: BackupOptions, job: Job): Promise<Features[
     throw invalidOption(`${option('encrypt')} needs a passphrase: ${advice}.`);
   }
   if (text !== text.trim()) {
-    job.warn('The passphrase starts or ends with a space. It counts, so a restore needs it too.');
+    job.warnText('The passphrase starts or ends with a space. It counts, so a restore needs it too.');
   }
   return { passphrase: text };
 }
@@ -89,7 +89,7 @@ function warnOfFragility({ compression, parity }: BackupSettings, job: Job): voi
   const { lossPerBadSector } = CODECS[compression];
   if (!lossPerBadSector || parity > 0) return;
   const advice = `Consider ${option('parity', 1)}.`;
-  job.warn(`With ${compression}, one bad sector can cost up to ${lossPerBadSector} of files. ${advice}`);
+  job.warnText(`With ${compression}, one bad sector can cost up to ${lossPerBadSector} of files. ${advice}`);
 }
 
 type Report = Omit<Result, 'id' | 'name' | 'dryRun' | 'deleted' | 'disks' | 'replaced'>;
@@ -155,7 +155,7 @@ async function run(options: BackupOptions, job: Job): Promise<Result> {
   const settings = settingsOf(options);
   const encryption = await encryptionOf(options, job);
   if (options.set !== undefined && !options.replace && options.since === undefined) {
-    job.warn(`${option('set')} picks a set to replace, and is ignored. ${option('name')} names the new one.`);
+    job.warnText(`${option('set')} picks a set to replace, and is ignored. ${option('name')} names the new one.`);
   }
   const parent = options.since === undefined ? undefined : await readParent({ ...options, ...encryption }, job);
   const emptySetGuard = new EmptySetGuard(Boolean(options.allowEmpty), job);

@@ -75,7 +75,7 @@ export async function planExtraction(sets: OpenSet[], selection: Selection, job:
 
   selection.reportUnmet(job);
   if (gaps.length < tree.gaps.length) {
-    job.warn('Without the catalog, only the disks given were searched. Others may hold files of the same name.');
+    job.warnText('Without the catalog, only the disks given were searched. Others may hold files of the same name.');
   }
   const unnamedLosses = gaps.map(describeGap);
   if (tree.deletionsLost) unnamedLosses.push('the list of deleted files is lost, so some of them may be back');

@@ -58,10 +58,10 @@ export function list(given: ListOptions): Promise<ListResult> {
       // Listing some of the disks is a fair thing to ask; a gap in all of them is damage.
       const isSubset = sets.some((set) => set.missingDisks.length > 0);
       for (const gap of gaps) {
-        if (isSubset) job.warn(`Not listed: ${describeGap(gap)}.`);
+        if (isSubset) job.warnText(`Not listed: ${describeGap(gap)}.`);
         else job.problem({ path: null, kind: 'lost', reason: describeGap(gap) });
       }
-      if (deletionsLost) job.warn('The list of deleted files is lost, so some of them may be listed.');
+      if (deletionsLost) job.warnText('The list of deleted files is lost, so some of them may be listed.');
       const entries = chosen.map(({ path, type, size, mtime, mode, target, holder, disks, dosPath }): ListEntry => {
         const set = holder ? opened.indexOf(holder) : null;
         const entry: ListEntry = { path, type, size, mtime: isoTime(mtime), mode, set, disks: disks.slice() };

@@ -1,5 +1,5 @@
 // Opens the set or chain that a reading command is about.
-import type { Notes } from '../common/entry.js';
+import type { Notes } from '../common/findings/notes.js';
 import { invalidOption } from '../common/errors.js';
 import { option } from '../common/option-names.js';
 import type { Job } from '../job/job.js';

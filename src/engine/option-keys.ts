@@ -1,6 +1,6 @@
 // Every option of the library. Nothing else would tell a caller without types that `encrypted: true` does not encrypt.
 import { isDeepStrictEqual, types } from 'node:util';
-import type { Notes } from '../common/entry.js';
+import type { Notes } from '../common/findings/notes.js';
 import { invalidOption } from '../common/errors.js';
 import { nearMiss } from '../common/near-miss.js';
 import { type Job, type Outcome, runJob } from '../job/job.js';
@@ -105,7 +105,7 @@ function checkUnknownKeys(given: Record<string, unknown>, notes: Notes): void {
     if (meant !== undefined && !isDeepStrictEqual(value, given[meant])) {
       throw invalidOption(`There is no option \`${key}\`. Use \`${meant}\`.`);
     }
-    notes.warn(`There is no option \`${key}\`, so it is ignored.`);
+    notes.warnText(`There is no option \`${key}\`, so it is ignored.`);
   }
 }
 

@@ -1,4 +1,5 @@
-import { type Entry, type Notes, UNHEARD } from '../common/entry.js';
+import { type Entry } from '../common/entry.js';
+import { Notes } from '../common/findings/notes.js';
 import { isSameNumber } from '../common/disk-number.js';
 import { SECTOR } from '../fat/geometry.js';
 import { findCompared } from '../files/compared-folder.js';
@@ -58,21 +59,16 @@ export interface VerifyResult extends Outcome {
 
 async function lostWithoutParity({ diskSource }: OpenSet, options: VerifyOptions, job: Job): Promise<string[]> {
   const identities = diskSource.identities.filter((identity) => !identity.parity);
-  const lost: string[] = [];
-  const notes: Notes = {
-    ...UNHEARD,
-    problem({ path }) {
-      if (path !== null) lost.push(path);
-    },
-  };
+  const notes = new Notes();
   const dataOnly: DiskSource = {
     identities,
     mayHaveMore: false,
+    locate: (number) => diskSource.locate(number),
     findAll: () => diskSource.findAll(),
     read: (number) => diskSource.read(number),
   };
-  if (identities.length > 0) await openArchive(dataOnly, options, job, UNHEARD).extract(new Checker(notes));
-  return lost;
+  if (identities.length > 0) await openArchive(dataOnly, options, job, new Notes()).extract(new Checker(notes));
+  return notes.problems.flatMap(({ path }) => path ?? []);
 }
 
 function reportOn(set: OpenSet, { number, parity, missing, faults, badSectors, geometry }: DiskHealth): DiskReport {
@@ -80,7 +76,7 @@ function reportOn(set: OpenSet, { number, parity, missing, faults, badSectors, g
   return {
     number,
     parity,
-    path: set.locate({ number, parity }) ?? null,
+    path: set.diskSource.locate(number, parity) ?? null,
     state: missing ? 'missing' : state,
     faults,
     badSectors,
@@ -96,7 +92,9 @@ async function warnOfSecondReads({ diskSource }: OpenSet, job: Job): Promise<voi
   for (const { number, parity } of repeated) {
     const [first, ...others] = await diskSource.read(number, parity);
     for (const { location } of others.filter(({ image }) => !image.equals(first.image))) {
-      job.warn(`${location} differs from ${first.location}, which is the same disk. To check it, leave that one out.`);
+      job.warnText(
+        `${location} differs from ${first.location}, which is the same disk. To check it, leave that one out.`,
+      );
     }
   }
 }
@@ -129,13 +127,7 @@ async function compare(sets: OpenSet[], against: string, options: VerifyOptions,
   requireFullSet(sets[0].head);
   const tops = [...new Set((await treeOf(sets)).entries.map(({ path }) => path.split('/', 1)[0]))];
   const { root, sources } = findCompared(against, tops);
-  const notes: Notes = {
-    ...UNHEARD,
-    problem(found) {
-      // What is lost has been reported already.
-      if (found.kind !== 'lost') job.problem(found);
-    },
-  };
+  const notes = new Notes();
   const checker = new Checker(notes, root);
   const selection = selectionOf({});
   let held: Entry[];
@@ -145,8 +137,10 @@ async function compare(sets: OpenSet[], against: string, options: VerifyOptions,
   } finally {
     checker.close();
   }
+  // What is lost has been reported already.
+  for (const found of notes.problems) if (found.kind !== 'lost') job.problem(found);
   const paths = new Set(held.map((entry) => entry.path));
-  const scanning = { selection, recurse: true, skipHidden: false, notes: UNHEARD, onFolder: job.checkpoint };
+  const scanning = { selection, recurse: true, skipHidden: false, notes: new Notes(), onFolder: job.checkpoint };
   const { entries } = await scanTree({
     ...scanning,
     from: root,

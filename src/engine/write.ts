@@ -41,7 +41,7 @@ async function refuseDamaged(found: FoundSet, { signal, codepage }: WriteOptions
   const [remains] = remainsOf(found.disks, found.unidentified);
   if (remains) throw damaged(remains.location, 'it has the name of a missing disk, but holds nothing of the set');
   const disk = (await healthOf(set)).disks.find(({ missing, faults }) => !missing && faults.length > 0);
-  if (disk) throw damaged(set.locate(disk), disk.faults[0]);
+  if (disk) throw damaged(set.diskSource.locate(disk.number, disk.parity), disk.faults[0]);
 }
 
 /** Copies the images of a set onto disks, one after another in one drive. */

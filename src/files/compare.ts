@@ -1,6 +1,7 @@
 // Compares what a backup holds with what is on the host.
 import { closeSync, lstatSync, openSync, type Stats } from 'node:fs';
-import type { Entry, Notes } from '../common/entry.js';
+import type { Entry } from '../common/entry.js';
+import type { Notes } from '../common/findings/notes.js';
 import { causeOf, systemCode } from '../common/errors.js';
 import { hostPath } from '../common/paths.js';
 import { readFully } from '../common/read-fully.js';

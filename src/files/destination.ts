@@ -2,7 +2,8 @@
 // symlink, from the backup or already there, can lead outside.
 import { accessSync, constants, mkdirSync, type Stats, unlinkSync } from 'node:fs';
 import { resolve } from 'node:path';
-import type { Entry, Notes } from '../common/entry.js';
+import type { Entry } from '../common/entry.js';
+import type { Notes } from '../common/findings/notes.js';
 import { ErrorCode, hostError } from '../common/errors.js';
 import { option } from '../common/option-names.js';
 import { childOf, hostPath, nameOf, parentOf } from '../common/paths.js';
@@ -166,7 +167,7 @@ export class Destination {
       namesInUse.add(key);
       const to = this.pathOf(place);
       this.renamed.push({ path, to });
-      this.options.notes.warn(`${path} is restored as ${to}: ${why.message}.`);
+      this.options.notes.warnText(`${path} is restored as ${to}: ${why.message}.`);
       return place;
     }
     throw why;

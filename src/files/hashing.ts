@@ -1,6 +1,7 @@
 // Reading files ahead of a backup: to see what changed, and to give a reproducible set its id.
 import { createHash } from 'node:crypto';
-import { type Entry, UNHEARD } from '../common/entry.js';
+import { type Entry } from '../common/entry.js';
+import { Notes } from '../common/findings/notes.js';
 import { SET_ID_BYTES } from '../common/limits.js';
 import { pathToBytes } from '../common/paths.js';
 import { openHostFile } from './host-file.js';
@@ -15,7 +16,7 @@ export async function hashOfFile(
   tree: Tree,
   checkpoint: () => Promise<void>,
 ): Promise<string | undefined> {
-  const file = openHostFile(entry, tree.locate(entry.path), UNHEARD, true);
+  const file = openHostFile(entry, tree.locate(entry.path), new Notes(), true);
   if (!file) return undefined;
   const hash = new ContentHash();
   const buffer = Buffer.allocUnsafe(Math.min(file.entry.size, READ_STEP));

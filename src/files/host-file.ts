@@ -1,6 +1,7 @@
 // Reads a file that may be changing under us, and says so if it was.
 import { closeSync, constants, fstatSync, openSync } from 'node:fs';
-import type { Entry, Notes } from '../common/entry.js';
+import type { Entry } from '../common/entry.js';
+import type { Notes } from '../common/findings/notes.js';
 import { causeOf, systemCode } from '../common/errors.js';
 import { hostPath } from '../common/paths.js';
 import { readFully } from '../common/read-fully.js';
@@ -87,7 +88,8 @@ export function openHostFile(
     const stats = fstatSync(descriptor);
     if (!stats.isFile()) throw new Error('it is no longer a file');
     const mtime = keepTime ? scanned.mtime : secondsOf(stats);
-    if (stats.size !== scanned.size) notes.warn(`${path} changed size during the backup, and is stored as it is now.`);
+    if (stats.size !== scanned.size)
+      notes.warnText(`${path} changed size during the backup, and is stored as it is now.`);
     const isSame = stats.size === scanned.size && mtime === scanned.mtime;
     return new HostFile(isSame ? scanned : { ...scanned, size: stats.size, mtime }, descriptor, stats.mtimeMs, notes);
   } catch (error) {

@@ -2,7 +2,8 @@
 import { closeSync, openSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Entry, Notes } from '../common/entry.js';
+import type { Entry } from '../common/entry.js';
+import type { Notes } from '../common/findings/notes.js';
 import { ErrorCode, hostError } from '../common/errors.js';
 import { readFully } from '../common/read-fully.js';
 import type { FileSink, Sink } from '../common/sink.js';

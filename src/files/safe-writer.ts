@@ -217,7 +217,7 @@ export class SafeWriter implements Sink {
 
   private finishFile(draft: Draft): void {
     const { entry, place } = draft;
-    if (entry.mode & SET_ID_BITS) this.options.notes.warn(`${entry.path} is restored without its set-id bits.`);
+    if (entry.mode & SET_ID_BITS) this.options.notes.warnText(`${entry.path} is restored without its set-id bits.`);
     this.setMetadata(() => this.setTimeAndMode(draft));
     if (place.existing) {
       // A power cut must not leave neither version.
@@ -299,7 +299,7 @@ export class SafeWriter implements Sink {
       set();
     } catch (error) {
       const cause = UNSUPPORTED.has(systemCode(error) ?? '') ? 'the destination refuses them' : causeOf(error);
-      this.options.notes.warn(`Some modes or times could not be set: ${cause}.`);
+      this.options.notes.warnText(`Some modes or times could not be set: ${cause}.`);
     }
   }
 

@@ -1,6 +1,7 @@
 // Finds what a backup will hold, in path order.
 import { lstatSync, type Stats } from 'node:fs';
-import type { Entry, Notes, Problem } from '../common/entry.js';
+import type { Entry, Problem } from '../common/entry.js';
+import type { Notes } from '../common/findings/notes.js';
 import { BackriteError, causeOf, ErrorCode, hostError, systemCode } from '../common/errors.js';
 import { MAX_ENTRIES, MAX_PATH_BYTES } from '../common/limits.js';
 import { option } from '../common/option-names.js';

@@ -1,5 +1,6 @@
 // Which entries a job is about: masks to include, masks to exclude, and a list file.
-import type { Entry, Notes } from '../common/entry.js';
+import type { Entry } from '../common/entry.js';
+import type { Notes } from '../common/findings/notes.js';
 import { option } from '../common/option-names.js';
 import { ancestorsOf, childOf, escapedByte, nameOf, parentOf, pathToBytes } from '../common/paths.js';
 import { decodeOem } from '../fat/codepage.js';
@@ -121,10 +122,12 @@ export class Selection {
       // A backup does not look into an excluded folder.
       if (firstMatch !== undefined || [root, ...ancestorsOf(root)].some((folder) => excluded.has(folder))) continue;
       if (role === 'exclude') {
-        notes.warn(`Nothing matches ${text}, so that ${option('exclude')} leaves nothing out. ${this.howPathsCount()}`);
+        notes.warnText(
+          `Nothing matches ${text}, so that ${option('exclude')} leaves nothing out. ${this.howPathsCount()}`,
+        );
       } else if (role === 'listed' && !hasWildcard(text)) {
         notes.problem({ path: text, kind: 'skipped', reason: whyNotFound(text) });
-      } else notes.warn(`Nothing matches ${text}.${isPathMask(text) ? ` ${this.howPathsCount()}` : ''}`);
+      } else notes.warnText(`Nothing matches ${text}.${isPathMask(text) ? ` ${this.howPathsCount()}` : ''}`);
     }
   }
 

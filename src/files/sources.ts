@@ -1,7 +1,7 @@
 // Where the paths of a backup are on the host: under the sources that were named, or else under one folder.
 import { lstatSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
-import type { Notes } from '../common/entry.js';
+import type { Notes } from '../common/findings/notes.js';
 import { ErrorCode, hostError, invalidOption } from '../common/errors.js';
 import { option } from '../common/option-names.js';
 import { childOf, hostPath, pathFromBytes } from '../common/paths.js';
@@ -117,7 +117,7 @@ export class Sources {
       const target = lstatSync(hostPath(location)).isSymbolicLink() ? statOrNothing(location) : undefined;
       if (target && this.followsLinks) location = pathFromBytes(realpathSync.native(hostPath(location), 'buffer'));
       else if (target?.isDirectory()) {
-        this.notes.warn(`${source} is stored as a symlink. Write ${source}/ to back up its contents.`);
+        this.notes.warnText(`${source} is stored as a symlink. Write ${source}/ to back up its contents.`);
       }
     } catch (error) {
       if (!hasWildcard(source)) throw hostError(ErrorCode.CannotOpen, `open ${source}`, error);
@@ -144,7 +144,7 @@ export class Sources {
     };
     const inner = [...all].find(liesInAnother);
     if (!inner) return;
-    this.notes.warn(`${inner} is a source, and lies in another. If it came from a mask, put that in quotes.`);
+    this.notes.warnText(`${inner} is a source, and lies in another. If it came from a mask, put that in quotes.`);
   }
 }
 

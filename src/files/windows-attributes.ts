@@ -2,7 +2,7 @@
 import type { SpawnSyncOptions, SpawnSyncReturns } from 'node:child_process';
 import { lstatSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import type { Notes } from '../common/entry.js';
+import type { Notes } from '../common/findings/notes.js';
 import { Attribute } from '../fat/attributes.js';
 import { fold, statOrNothing } from './host.js';
 
@@ -29,7 +29,7 @@ function readAttributes(folder: string, isDeep: boolean, notes: Notes): Map<stri
     const words = ['/d', '/u', '/v:off', '/c', command];
     const { stdout, error } = runSystemProgram('cmd.exe', words, { env, windowsVerbatimArguments: true });
     if (error) {
-      notes.warn('Hidden and system attributes are not kept: cmd.exe, which lists them, cannot be run.');
+      notes.warnText('Hidden and system attributes are not kept: cmd.exe, which lists them, cannot be run.');
       break;
     }
     for (const line of stdout.toString('utf16le').split(/\r?\n/)) {
@@ -66,6 +66,6 @@ export function setAttributes(files: { location: string; attributes: number }[],
     if (switches.length > 1) runSystemProgram('attrib.exe', [switches[0], resolve(location)]);
     // It prints something only if it fails, and may exit with 0 even then.
     const { status, stdout } = runSystemProgram('attrib.exe', [...switches, resolve(location)]);
-    if (status !== 0 || stdout.length > 0) notes.warn('Some hidden or system attributes could not be set.');
+    if (status !== 0 || stdout.length > 0) notes.warnText('Some hidden or system attributes could not be set.');
   }
 }

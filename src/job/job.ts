@@ -1,7 +1,7 @@
 // What every command shares while it runs: status events, progress, warnings and problems, and being stopped.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { millisecondsUp } from '../common/clock.js';
-import type { Notes, Problem } from '../common/entry.js';
+import { Notes, type Outcome } from '../common/findings/notes.js';
 import { BackriteError, causeOf, ErrorCode, hostError, invalidOption, systemCode } from '../common/errors.js';
 import type { DiskNumber } from '../common/disk-number.js';
 import { DEFAULT_CODEPAGE, isKnownCodepage } from '../fat/codepage.js';
@@ -11,12 +11,7 @@ const MOST_MS_WITHOUT_A_TURN = 30;
 /** A long file repeats its status this often, so that its percent moves. */
 const PROGRESS_BYTES = 4 * 1024 * 1024;
 
-/** What every result has. */
-export interface Outcome {
-  /** The command line exits with 3 if there are any. */
-  problems: Problem[];
-  warnings: string[];
-}
+export type { Outcome };
 
 async function untilStopped(work: Promise<unknown>, signal?: AbortSignal): Promise<void> {
   if (signal?.aborted) return;
@@ -29,9 +24,7 @@ async function untilStopped(work: Promise<unknown>, signal?: AbortSignal): Promi
   signal?.removeEventListener('abort', stop);
 }
 
-export class Job implements Notes {
-  readonly problems: Problem[] = [];
-  private readonly warnings = new Set<string>();
+export class Job extends Notes {
   private readonly position = { fileNumber: 0, totalFiles: 0, disk: 0, parity: false };
   private file?: { status: Status; name: string };
   private totalBytes = 0;
@@ -40,23 +33,13 @@ export class Job implements Notes {
   private lastTurn = millisecondsUp();
   private callbackFailure?: { cause: unknown };
 
-  constructor(private readonly options: JobOptions) {}
+  constructor(private readonly options: JobOptions) {
+    super();
+  }
 
   get signal(): AbortSignal | undefined {
     // It may be `false`.
     return this.options.signal || undefined;
-  }
-
-  get outcome(): Outcome {
-    return { problems: this.problems, warnings: [...this.warnings] };
-  }
-
-  warn(message: string): void {
-    this.warnings.add(message);
-  }
-
-  problem(problem: Problem): void {
-    this.problems.push(problem);
   }
 
   /** Most work is synchronous; this gives signals and timers their turn. */

@@ -1,6 +1,7 @@
 // The one interface between the engine and the ways in which files can lie on disks.
 import type { Disk } from '../common/disk.js';
-import type { Entry, Notes } from '../common/entry.js';
+import type { Entry } from '../common/entry.js';
+import type { Notes } from '../common/findings/notes.js';
 import type { Sink } from '../common/sink.js';
 import type { Source } from '../common/source.js';
 import type { VolumeIdentity } from '../fat/boot-sector.js';
@@ -207,6 +208,8 @@ export interface DiskSource {
   readonly identities: DiskIdentity[];
   /** Whether `read` can give disks that are not among `identities`. Such a read is slow; reading a disk again is not. */
   readonly mayHaveMore: boolean;
+  /** The image or drive that a disk is in, if it is there. */
+  locate(number: number, parity?: boolean): string | undefined;
   /** Makes `identities` complete, for a layout that needs every disk before it can list anything. */
   findAll(): Promise<void>;
   /** Every read that there is of a disk; none if it is missing. This is the disk change. */
@@ -231,6 +234,8 @@ export interface Keys {
 export interface ListedEntry extends Entry {
   /** The disks that a restore of it reads. */
   disks: number[];
+  /** Its path on the disk, where it has been given another to keep it apart from a namesake. */
+  pathOnDisk?: string;
   /** Its 8.3 path, if DOS can restore it. */
   dosPath?: string;
   /** The number after "~" in that name. */

@@ -1,7 +1,6 @@
 // From the options that say where disks are to be read to the sets that they hold.
 import { invalidOption } from '../common/errors.js';
 import { option } from '../common/option-names.js';
-import { isSameNumber } from '../common/disk-number.js';
 import type { Job } from '../job/job.js';
 import type { LayoutName } from '../layouts/layout.js';
 import { layoutNamed, LAYOUTS } from '../layouts/registry.js';
@@ -59,7 +58,6 @@ export function sourceOfImages(set: FoundSet, rules: Rules, job: Job): SetSource
   return {
     diskSource: new ImageSource(disks, job),
     paths: images.flatMap(({ file, looseFiles }) => looseFiles ?? file ?? []),
-    locate: (place) => disks.find(({ identity }) => isSameNumber(identity, place))?.location,
     require(needed) {
       if (!rules.salvage) requireDisks(set, needed);
     },
@@ -92,7 +90,6 @@ async function openDrive(drive: string, options: SourceOptions, rules: ReadRules
   const source: SetSource = {
     diskSource,
     paths: [drive],
-    locate: (place) => (diskSource.identities.some((identity) => isSameNumber(identity, place)) ? drive : undefined),
     // No disk is known to be missing before it is asked for.
     require: () => {},
   };

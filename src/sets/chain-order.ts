@@ -1,5 +1,5 @@
 // Whether sets make a chain: a full one, then increments that each build on the one before.
-import type { Notes } from '../common/entry.js';
+import type { Notes } from '../common/findings/notes.js';
 import { BackriteError, ErrorCode } from '../common/errors.js';
 import { option } from '../common/option-names.js';
 import type { DiskIdentity } from '../layouts/layout.js';
@@ -37,7 +37,8 @@ export function checkChain(sets: FoundDisk[][], notes: Notes): void {
     const before = heads[at - 1];
     const where = sets[at][0].folder ?? sets[at][0].location;
     if (follows(sets[at], before)) {
-      if (!before.setId || !setId) notes.warn(`Headers are lost, so ${where} is taken to follow the set before it.`);
+      if (!before.setId || !setId)
+        notes.warnText(`Headers are lost, so ${where} is taken to follow the set before it.`);
       continue;
     }
     const isMisplaced = parentId === undefined || heads.some((other) => other.setId === parentId);

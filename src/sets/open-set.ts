@@ -1,4 +1,3 @@
-import type { DiskNumber } from '../common/disk-number.js';
 import type { Archive, DiskIdentity, DiskSource } from '../layouts/layout.js';
 
 /** The disks of one set, wherever they are kept. */
@@ -6,8 +5,6 @@ export interface SetSource {
   diskSource: DiskSource;
   /** The host's files that are read, which nothing may overwrite meanwhile. */
   paths: string[];
-  /** The image or drive that a disk is in, if it is there. */
-  locate(disk: DiskNumber): string | undefined;
   /** Throws if one of these disks, or any at all, is known to be missing. */
   require(disks?: ReadonlySet<number>): void;
 }

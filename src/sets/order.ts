@@ -1,5 +1,5 @@
 // Sorts disks into sets, and refuses those that are misplaced, repeated or foreign.
-import type { Notes } from '../common/entry.js';
+import type { Notes } from '../common/findings/notes.js';
 import { BackriteError, ErrorCode } from '../common/errors.js';
 import { command, option } from '../common/option-names.js';
 import { diskName } from '../common/words.js';
@@ -76,7 +76,7 @@ function largestOf(sets: FoundDisk[][], images: ExaminedImage[], rules: Rules, n
     for (const { location, identity } of foreign) {
       const name = setName(identity);
       if (mayBeOfOneChain) doWithout(`${location} belongs to ${name}, which needs a folder of its own`, rules, notes);
-      else notes.warn(`${location} is left out: it belongs to another set, ${name}.`);
+      else notes.warnText(`${location} is left out: it belongs to another set, ${name}.`);
     }
   }
   return home;
@@ -104,7 +104,7 @@ function checkNothingIsLeftOver(sets: FoundDisk[][], images: ExaminedImage[], ru
     if (leftOver.includes(image)) {
       doWithout(`${image.location} is not known to belong to the backup`, rules, notes);
     } else {
-      notes.warn(`${image.location} is left out: nothing on it says that it belongs to the set.`);
+      notes.warnText(`${image.location} is left out: nothing on it says that it belongs to the set.`);
     }
   }
 }

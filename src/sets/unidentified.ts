@@ -1,5 +1,5 @@
 // What to make of the images that were given with a set, and say nothing of belonging to it.
-import type { Notes } from '../common/entry.js';
+import type { Notes } from '../common/findings/notes.js';
 import { BackriteError, ErrorCode } from '../common/errors.js';
 import { option } from '../common/option-names.js';
 import type { ExaminedImage, FoundSet } from './found-disk.js';

@@ -1,7 +1,7 @@
 // A wiped image may have held an increment. If it were passed over, old files would pass for new.
 import { basename } from 'node:path';
 import { deflateRawSync } from 'node:zlib';
-import type { Notes } from '../common/entry.js';
+import type { Notes } from '../common/findings/notes.js';
 import { findInconsistency } from '../fat/check.js';
 import { SECTOR } from '../fat/geometry.js';
 import { layoutNamed } from '../layouts/registry.js';
@@ -71,7 +71,7 @@ function unidentifiedBeside(disks: FoundDisk[], images: ExaminedImage[]): Examin
 function report({ location }: ExaminedImage, state: string, isFeared: boolean, notes: Notes): void {
   const reason = `${location} is ${state}. If it held a later set, these files may be old ones`;
   if (isFeared) notes.problem({ path: null, kind: 'lost', reason });
-  else notes.warn(`${reason}.`);
+  else notes.warnText(`${reason}.`);
 }
 
 const hasIncrements = (disks: FoundDisk[]): boolean => layoutNamed(headOfDisks(disks).layout).hasIncrements === true;

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { readSelection } from '../../src/engine/options.js';
 import { Sources } from '../../src/files/sources.js';
-import { UNHEARD } from '../../src/common/entry.js';
+import { Notes } from '../../src/common/findings/notes.js';
 import { backup } from '../../src/index.js';
 import { asUser } from './as-user.js';
 import { backedUp } from './backed-up.js';
@@ -22,7 +22,7 @@ const FILES = [
   'Café.doc',
 ].concat(['docs/readme', 'docs/a.TXT', 'docs/old/b.txt', 'src/docs/c.c']);
 const chosenBy = async (options: object, paths = FILES) => {
-  const selection = await readSelection(options, new Sources('/base', [], UNHEARD));
+  const selection = await readSelection(options, new Sources('/base', [], new Notes()));
   return selection.choose(paths.map((path) => ({ path, type: 'file' }))).map(({ path }) => path);
 };
 

@@ -1,5 +1,6 @@
 // Works out what copying files onto a disk would change, and reads them. The disk itself is not touched.
-import type { Entry, Notes } from '../../common/entry.js';
+import type { Entry } from '../../common/entry.js';
+import type { Notes } from '../../common/findings/notes.js';
 import { invalidOption } from '../../common/errors.js';
 import { option } from '../../common/option-names.js';
 import { nameOf, parentOf } from '../../common/paths.js';
@@ -152,7 +153,7 @@ class Planner {
     const own = entries.map(({ path }) => asUnicode(nameOf(path), this.volume.codepage));
     return distinctNames(own).map((name, at) => {
       const cause = 'FAT cannot hold its name, or cannot tell it from another';
-      if (name !== own[at]) notes.warn(`${entries[at].path} is called ${name} on the disk: ${cause}.`);
+      if (name !== own[at]) notes.warnText(`${entries[at].path} is called ${name} on the disk: ${cause}.`);
       return { entry: entries[at], name };
     });
   }

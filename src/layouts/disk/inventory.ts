@@ -1,6 +1,6 @@
 // Merges ordinary disks into one tree, in which no file hides another.
 import { hash } from 'node:crypto';
-import type { Notes } from '../../common/entry.js';
+import type { Notes } from '../../common/findings/notes.js';
 import { childOf, nameOf } from '../../common/paths.js';
 import { isFolder } from '../../fat/directory.js';
 import type { ReadOptions, DiskSource } from '../layout.js';
@@ -50,7 +50,7 @@ class MergedDisks {
       path = numbered(wanted, copy);
     }
     this.disputed.add(wanted);
-    this.notes.warn(`Disk ${disk} holds another ${wanted}, which goes by the name ${path}.`);
+    this.notes.warnText(`Disk ${disk} holds another ${wanted}, which goes by the name ${path}.`);
     return path;
   }
 }
@@ -68,7 +68,7 @@ export async function takeInventory(diskSource: DiskSource, options: ReadOptions
     }
     merged.add(fatScan, number);
     for (const gap of fatScan.gaps) gaps.push({ reason: `on disk ${number}, ${gap}`, disk: number });
-    for (const warning of fatScan.warnings) notes.warn(`Disk ${number} ${warning}.`);
+    for (const warning of fatScan.warnings) notes.warnText(`Disk ${number} ${warning}.`);
   }
   if (options.join) joinPieces(merged.items, merged.disputed, notes);
   else mentionPieces(merged.items, notes);

@@ -1,5 +1,5 @@
 // Pieces that another tool cut: NAME.001, NAME.002… Nothing records how many there were.
-import type { Notes } from '../../common/entry.js';
+import type { Notes } from '../../common/findings/notes.js';
 import { option } from '../../common/option-names.js';
 import { nameOf } from '../../common/paths.js';
 import { ranges, span, threeDigits } from '../../common/words.js';
@@ -37,11 +37,12 @@ function joined(path: string, pieces: Pieces): Item {
 /** Replaces each series by the file that it was cut from. */
 export function joinPieces(items: Map<string, Item>, disputed: Set<string>, notes: Notes): void {
   const series = findSeries(items);
-  if (series.length === 0) notes.warn('There is nothing to join: no two files are named like NAME.001 and NAME.002.');
+  if (series.length === 0)
+    notes.warnText('There is nothing to join: no two files are named like NAME.001 and NAME.002.');
   for (const [path, pieces] of series) {
     if (items.has(path) || pieces.some(([, item]) => disputed.has(item.entry.path))) {
       const why = items.has(path) ? 'something else has that name' : 'two of them have the same number';
-      notes.warn(`The pieces of ${path} are left as they are, because ${why}.`);
+      notes.warnText(`The pieces of ${path} are left as they are, because ${why}.`);
       continue;
     }
     for (const [, item] of pieces) items.delete(item.entry.path);
@@ -49,7 +50,7 @@ export function joinPieces(items: Map<string, Item>, disputed: Set<string>, note
     const [[, previous], [number, last]] = pieces.slice(-2);
     if (last.entry.size < previous.entry.size) continue;
     const next = `${nameOf(path)}.${threeDigits(number + 1)}`;
-    notes.warn(`Check ${path}: its last piece is no smaller than the one before, so there may be a ${next} too.`);
+    notes.warnText(`Check ${path}: its last piece is no smaller than the one before, so there may be a ${next} too.`);
   }
 }
 
@@ -65,5 +66,5 @@ export function mentionPieces(items: Map<string, Item>, notes: Notes): void {
   const startsAtOne = ([[number]]: Pieces): boolean => number <= 1;
   const [path] = findSeries(items).find(([, pieces]) => startsAtOne(pieces) && looksCut(pieces)) ?? [];
   if (!path) return;
-  notes.warn(`${path}.001 and the files numbered like it may be pieces of one file. ${option('join')} joins them.`);
+  notes.warnText(`${path}.001 and the files numbered like it may be pieces of one file. ${option('join')} joins them.`);
 }

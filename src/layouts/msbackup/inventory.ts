@@ -1,4 +1,4 @@
-import type { Notes } from '../../common/entry.js';
+import type { Notes } from '../../common/findings/notes.js';
 import type { FileSink } from '../../common/sink.js';
 import { decodeOem, DEFAULT_CODEPAGE } from '../../fat/codepage.js';
 import { fromStamp } from '../../fat/dos-time.js';
@@ -59,20 +59,20 @@ async function findCatalog(parts: FilePart[], volumes: Volumes, insert: InsertDi
 }
 
 function warnOfSet({ catalogName, hasPassword, kind }: Header, notes: Notes): void {
-  if (hasPassword) notes.warn('The set has a password. MSBACKUP encrypts nothing with it, so it is not needed.');
+  if (hasPassword) notes.warnText('The set has a password. MSBACKUP encrypts nothing with it, so it is not needed.');
   if (kind === 'incremental' || kind === 'differential') {
     const name = decodeOem(catalogName, DEFAULT_CODEPAGE);
-    notes.warn(`${name} is ${kind}: it holds only the files that had changed. Restore its full set first.`);
+    notes.warnText(`${name} is ${kind}: it holds only the files that had changed. Restore its full set first.`);
   }
 }
 
 function warnOfVolume({ shape, header, otherFiles }: VolumeRecords, notes: Notes): void {
   const disk = shape.number;
   warnOfOtherFiles(disk, otherFiles, notes);
-  if (!header) return notes.warn(`Disk ${disk} has lost every copy of its header, and is placed by its directory.`);
+  if (!header) return notes.warnText(`Disk ${disk} has lost every copy of its header, and is placed by its directory.`);
   if (header.unknownFields.length === 0) return;
   const offsets = header.unknownFields.map((at) => at.toString(16).toUpperCase()).join(', ');
-  notes.warn(
+  notes.warnText(
     `The header of disk ${disk} has values that no known MSBACKUP set has (at hex offset ${offsets}). ` +
       'The disk may have had bad tracks, or be from another version. Only the checksums vouch for its files.',
   );
@@ -95,7 +95,7 @@ function unpackerOf(file: SetFile, path: string, chunkSize: number, options: Rea
       if (contents.isMended) isMended = true;
     }
     if (!unpacker.isComplete) found.push(...absent(file.record.size, file.whyShort).damage);
-    if (isMended && !found.some(isFatal)) options.notes.warn(`${path} was mended with the set's parity.`);
+    if (isMended && !found.some(isFatal)) options.notes.warnText(`${path} was mended with the set's parity.`);
     return found;
   };
 }

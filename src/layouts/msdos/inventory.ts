@@ -1,4 +1,4 @@
-import type { Notes } from '../../common/entry.js';
+import type { Notes } from '../../common/findings/notes.js';
 import { option } from '../../common/option-names.js';
 import { Attribute, keptAttributes, modeOf } from '../../fat/attributes.js';
 import { decodeOem, DEFAULT_CODEPAGE, SHIFT_JIS } from '../../fat/codepage.js';
@@ -53,7 +53,7 @@ function latestCopies(copies: AssembledItem[], notes: Notes): Item[] {
   for (const item of copies) {
     const { path } = item.entry;
     if (!item.hasFailed || !latest.has(path)) latest.set(path, item);
-    else notes.warn(`${path} is an earlier copy: BACKUP failed to read the file when it was to store it again.`);
+    else notes.warnText(`${path} is an earlier copy: BACKUP failed to read the file when it was to store it again.`);
   }
   return [...latest.values()];
 }
@@ -66,7 +66,7 @@ function compareDates(previous: DiskRecords, next: DiskRecords, notes: Notes): v
     pause < 0
       ? `before disk ${previous.number}, so it may`
       : `more than a day after disk ${previous.number}. Unless BACKUP /A added to it, it may`;
-  notes.warn(`Disk ${next.number} was written ${finding} belong to another backup.`);
+  notes.warnText(`Disk ${next.number} was written ${finding} belong to another backup.`);
 }
 
 export async function takeInventory(diskSource: DiskSource, { notes, codepage }: ReadOptions): Promise<Inventory> {
@@ -78,7 +78,7 @@ export async function takeInventory(diskSource: DiskSource, { notes, codepage }:
     if (at > 0) compareDates(catalogs[at - 1], catalog, notes);
   });
   if (codepage === undefined && catalogs.some((catalog) => catalog.hasBackslashInName)) {
-    notes.warn(`Some names seem to have two-byte characters. For Japanese, pass ${option('codepage', SHIFT_JIS)}.`);
+    notes.warnText(`Some names seem to have two-byte characters. For Japanese, pass ${option('codepage', SHIFT_JIS)}.`);
   }
   const fragments = fragmentsOf(catalogs, codepage ?? DEFAULT_CODEPAGE);
   return { items: latestCopies(assemble(fragments, disks), notes), gaps };

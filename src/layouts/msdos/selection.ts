@@ -35,7 +35,7 @@ export function selectFiles({ source, notes, codepage }: WriteJob): { files: Sel
       const name = dos.path.slice(folder === '' ? 0 : folder.length + 1);
       byFolder.get(parentOf(entry.path))!.push({ entry, folder, name });
       if (PASSED_OVER_IN_THE_ROOT.includes(dos.path)) {
-        notes.warn(`${entry.path} is stored, but the RESTORE of MS-DOS passes over that name in the top folder.`);
+        notes.warnText(`${entry.path} is stored, but the RESTORE of MS-DOS passes over that name in the top folder.`);
       }
     }
   }

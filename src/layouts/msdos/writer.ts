@@ -131,7 +131,7 @@ class Writer {
     volume.addFile({ ...spec, shortName: `CONTROL.${threeDigits(number)}` }, this.catalog({ number, last }, shares));
     if (fresh) volume.addLabel(volumeIdentity.label, volumeIdentity.stamp, Attribute.Archive);
     if (!findFills(data).some(isFatal)) return;
-    this.job.notes.warn(
+    this.job.notes.warnText(
       `A file on disk ${number} holds an imaging tool's mark for a bad sector. Without checksums, ` +
         `backrite will take that for damage and not restore the file. Use ${option('layout', 'set')} for it.`,
     );
@@ -190,7 +190,7 @@ export async function write(job: WriteJob): Promise<Written> {
   if (shortenedNames > 0) {
     const names = count(shortenedNames, 'name');
     const advice = `${option('layout', 'set')} keeps them.`;
-    notes.warn(`MS-DOS BACKUP holds only 8.3 names: ${names} will come back shortened. ${advice}`);
+    notes.warnText(`MS-DOS BACKUP holds only 8.3 names: ${names} will come back shortened. ${advice}`);
   }
   const implied = new Set(writer.stored.flatMap((entry) => [...ancestorsOf(entry.path)]));
   const folders = source.entries.filter((entry) => implied.has(entry.path));

@@ -44,7 +44,7 @@ export class FileReader {
     if (!failure) return [];
     const guessed = this.guessedDisks().filter((disk) => disks.includes(disk));
     if (guessed.length > 1) {
-      this.options.notes.warn(`Nothing on ${diskList(guessed)} says which is which. Give them in their order.`);
+      this.options.notes.warnText(`Nothing on ${diskList(guessed)} says which is which. Give them in their order.`);
     }
     return absent(file.record.size, failure.reason).damage;
   }

@@ -1,4 +1,4 @@
-import type { Notes } from '../../common/entry.js';
+import type { Notes } from '../../common/findings/notes.js';
 import { span } from '../../common/words.js';
 import { DEFAULT_CODEPAGE } from '../../fat/codepage.js';
 import type { DiskIdentity, DiskSource, ReadOptions } from '../layout.js';
@@ -46,9 +46,13 @@ async function listFiles(diskSource: DiskSource, notes: Notes): Promise<ZipListi
   const whole = wholeDirectoryIn(disks);
   if (whole) return whole;
   const listing = salvageListing(runsAmong(piecesOf(disks)), pieceOf(disks.at(-1)!).end, gaps);
-  notes.warn("The ZIP's directory is missing or damaged. Files that were found without it have lost their attributes.");
+  notes.warnText(
+    "The ZIP's directory is missing or damaged. Files that were found without it have lost their attributes.",
+  );
   if (listing.isUnproved && !listing.isComplete) {
-    notes.warn('If a ZIP inside the backup lay on a disk that is missing or damaged, its files may be among these.');
+    notes.warnText(
+      'If a ZIP inside the backup lay on a disk that is missing or damaged, its files may be among these.',
+    );
   }
   return listing;
 }

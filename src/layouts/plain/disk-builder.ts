@@ -48,7 +48,7 @@ export function stepAside(entries: DiskEntry[], volume: Volume, { codepage, note
     while (inUse.has(spellings(item.names)[0]));
     const [given] = spellings(item.names);
     inUse.add(given);
-    notes.warn(`The name of ${item.node.entry.path} is taken on disk ${disk}, so it is called ${given} there.`);
+    notes.warnText(`The name of ${item.node.entry.path} is taken on disk ${disk}, so it is called ${given} there.`);
   }
 }
 

@@ -229,7 +229,7 @@ export async function write(job: WriteJob): Promise<Written> {
   }
   const tooDeep = stored.filter(({ entry, dosPath }) => entry.type === 'file' && isTooDeep('file', dosPath));
   if (tooDeep.length > 0) {
-    job.notes.warn(`DOS cannot reach ${count(tooDeep.length, 'file')} in folders whose DOS path is over 63 bytes.`);
+    job.notes.warnText(`DOS cannot reach ${count(tooDeep.length, 'file')} in folders whose DOS path is over 63 bytes.`);
   }
   return { stored: stored.map((node) => node.entry), shortenedNames: stored.filter((node) => node.isShortened).length };
 }

@@ -1,5 +1,6 @@
 import { crc32 } from 'node:zlib';
-import { type Entry, type Notes, totalsOf } from '../../common/entry.js';
+import { type Entry, totalsOf } from '../../common/entry.js';
+import type { Notes } from '../../common/findings/notes.js';
 import { count } from '../../common/words.js';
 import { attributesOf } from '../../fat/attributes.js';
 import { FOR_RESTORER } from '../../fat/dos-names.js';
@@ -54,7 +55,7 @@ function extrasFor(set: SetFields, readRestorer: Features['readRestorer']): Extr
 function warnOfDosLimits(tooDeep: Entry[], entries: Entry[], notes: Notes): void {
   const warn = (affected: Entry[], what: string): void => {
     const more = affected.length > 1 ? ` and ${count(affected.length - 1, 'other')}` : '';
-    if (affected.length > 0) notes.warn(`A restore inside DOS will skip ${what}: ${affected[0].path}${more}.`);
+    if (affected.length > 0) notes.warnText(`A restore inside DOS will skip ${what}: ${affected[0].path}${more}.`);
   };
   const symlinks = entries.filter((entry) => entry.type === 'symlink');
   warn(tooDeep, `${count(tooDeep.length, 'path')} too deep for it`);

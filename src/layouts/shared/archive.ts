@@ -67,7 +67,7 @@ export class InventoryArchive implements Archive {
       }
       file.finish();
       const suspect = damage.find((stretch) => stretch.kind === 'suspect');
-      if (suspect) notes.warn(`Check ${item.entry.path}: ${suspect.reason}.`);
+      if (suspect) notes.warnText(`Check ${item.entry.path}: ${suspect.reason}.`);
     }
     if (!paths) for (const gap of gaps) sink.lose(null, gap.reason);
   }

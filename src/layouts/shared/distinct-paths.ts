@@ -1,4 +1,4 @@
-import type { Notes } from '../../common/entry.js';
+import type { Notes } from '../../common/findings/notes.js';
 import { childOf, nameOf, parentOf } from '../../common/paths.js';
 import type { Item } from './inventory.js';
 
@@ -21,7 +21,7 @@ export function withDistinctPaths(items: Item[], notes: Notes): Item[] {
       copies.set(wanted, copy);
       path = numbered(wanted, copy);
     }
-    if (path !== wanted) notes.warn(`The backup holds another ${wanted}, which goes by the name ${path}.`);
+    if (path !== wanted) notes.warnText(`The backup holds another ${wanted}, which goes by the name ${path}.`);
     distinct.set(path, { ...item, entry: { ...item.entry, path } });
   }
   return [...distinct.values()];

@@ -1,5 +1,5 @@
 // What lies on the disks of a layout whose disks each list their own files.
-import type { Notes } from '../../common/entry.js';
+import type { Notes } from '../../common/findings/notes.js';
 import type { FileSink } from '../../common/sink.js';
 import { count, span } from '../../common/words.js';
 import { areMissing } from '../gaps.js';
@@ -81,5 +81,5 @@ export function someOf(names: string[]): string {
 }
 
 export function warnOfOtherFiles(disk: number, names: string[], notes: Notes): void {
-  if (names.length > 0) notes.warn(`Disk ${disk} also holds what is not part of the backup: ${someOf(names)}.`);
+  if (names.length > 0) notes.warnText(`Disk ${disk} also holds what is not part of the backup: ${someOf(names)}.`);
 }

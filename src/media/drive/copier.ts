@@ -72,7 +72,7 @@ function refuseOwnImage(drive: string, sources: FoundDisk[]): void {
 function warnIfPartial(sources: FoundDisk[], job: Job): void {
   const { numbers, isOpenEnded } = missingDisks(sources.map(({ identity }) => identity));
   const lacking = diskList(numbers) + (isOpenEnded ? ', and any after that' : '');
-  if (numbers.length > 0) job.warn(`This is only a part of the set: it lacks ${lacking}.`);
+  if (numbers.length > 0) job.warnText(`This is only a part of the set: it lacks ${lacking}.`);
 }
 
 function filesOn(volume: Volume): string | undefined {

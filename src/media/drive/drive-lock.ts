@@ -68,7 +68,7 @@ export class DriveLock {
       });
     }
     if (this.current.length > 0) return;
-    this.job.warn(`No lock can be made in ${tmpdir()}, so nothing keeps another run away from ${this.path}.`);
+    this.job.warnText(`No lock can be made in ${tmpdir()}, so nothing keeps another run away from ${this.path}.`);
   }
 
   requireHeld(): void {

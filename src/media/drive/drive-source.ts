@@ -65,6 +65,11 @@ export class DriveSource implements DiskSource {
     }
   }
 
+  locate(number: number, parity: boolean = false): string | undefined {
+    const wasRead = this.identities.some((disk) => disk.number === number && disk.parity === parity);
+    return wasRead ? this.prompter.drive.path : undefined;
+  }
+
   async findAll(): Promise<void> {
     const { identities } = this;
     let misses = 0;

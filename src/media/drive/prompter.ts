@@ -118,7 +118,9 @@ export class DiskPrompter {
       this.known = outcome;
       return outcome !== undefined;
     }
-    this.job.warn(`A disk failed as ${diskName(place)}, which was written again. Keep the failed one out of the set.`);
+    this.job.warnText(
+      `A disk failed as ${diskName(place)}, which was written again. Keep the failed one out of the set.`,
+    );
     this.failure = outcome;
     this.known = await this.drive.look();
     return false;

@@ -29,7 +29,7 @@ const NO_DISK: RawDisk = { image: Buffer.alloc(0), unreadable: [] };
 
 function warnIfUnmoved(file: string, job: Job): void {
   if (!isInWorkFolder(file)) return;
-  job.warn(
+  job.warnText(
     `A run was interrupted while it moved images into ${dirname(dirname(file))}. backrite reads the new set whole, ` +
       'but other programs cannot until a backup is made there again.',
   );
@@ -49,7 +49,7 @@ export async function examineFolder(folder: string, job: Job, options: ExamineOp
       images.push(...(await examineFile(file, job, options)));
     } catch (error) {
       if (!(error instanceof BackriteError) || error.code === ErrorCode.Aborted) throw error;
-      job.warn(error.message);
+      job.warnText(error.message);
       images.push({ location: file, file, refusal: error, isKnownFormat: true, isImage: true, load: () => NO_DISK });
     }
   }
@@ -97,7 +97,7 @@ function nothingIn(folder: string, images: ExaminedImage[]): BackriteError {
 function warnOfSubfolders(folder: string, job: Job): void {
   const unread = subfoldersWithImages(folder);
   if (unread.length === 0) return;
-  job.warn(
+  job.warnText(
     `The images in ${count(unread.length, 'subfolder')} of ${folder} are not read. ` +
       `To read them, name their folder, such as ${unread[0]}.`,
   );

@@ -15,6 +15,10 @@ export class ImageSource implements DiskSource {
     this.identities = disks.map((disk) => disk.identity);
   }
 
+  locate(number: number, parity: boolean = false): string | undefined {
+    return this.disks.find(({ identity }) => identity.number === number && identity.parity === parity)?.location;
+  }
+
   findAll(): Promise<void> {
     return Promise.resolve();
   }
@@ -35,7 +39,7 @@ export class ImageSource implements DiskSource {
 
 export function warnOfState(disk: LoadedDisk, job: Job): void {
   const { location, volume, looseFiles, unreadable, warnings = [], imagingDamage } = disk;
-  const warn = (text: string): void => job.warn(`${location}: ${text}${text.endsWith('.') ? '' : '.'}`);
+  const warn = (text: string): void => job.warnText(`${location}: ${text}${text.endsWith('.') ? '' : '.'}`);
   for (const warning of warnings) warn(warning);
   if (imagingDamage) warn(imagingDamage);
   if (volume?.bootDamage) warn(volume.bootDamage);

@@ -96,7 +96,7 @@ export class NewImages {
       for (const { identity, location } of disks) protection?.protect(location, identity);
       const message = `${to} already holds a set. ${advice}`;
       if (!dryRun) throw new BackriteError(ErrorCode.SetExists, message);
-      this.job.warn(message);
+      this.job.warnText(message);
     }
     if (replace || beside) this.warnOfOthers(sets.filter((set) => set !== this.oldSet));
   }
@@ -239,14 +239,14 @@ export class NewImages {
     const orphan = heads.find((head) => oldId !== undefined && head.parentId === oldId);
     if (orphan) {
       const name = setName(orphan);
-      this.job.warn(`The increment ${name} builds on the set that is replaced, and is of little use without it.`);
+      this.job.warnText(`The increment ${name} builds on the set that is replaced, and is of little use without it.`);
     }
     if (this.settings.replace && this.oldSet.length === 0 && this.elsewhere.length === 0) {
-      this.job.warn(`No set in ${to} has that place or name, so none is replaced.`);
+      this.job.warnText(`No set in ${to} has that place or name, so none is replaced.`);
     }
     const keepsOldName = this.settings.set !== undefined && this.settings.name === undefined && this.oldSet.length > 0;
     if (!keepsOldName && heads.some((head) => head.setName === newName)) {
-      this.job.warn(
+      this.job.warnText(
         `Another set in ${to} has the same name. Give each its own with ${option('name')}, or use their ids.`,
       );
     }

@@ -2,7 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { expect, type TestContext } from 'vitest';
-import type { Entry, Problem } from '../../../src/common/entry.js';
+import type { Entry } from '../../../src/common/entry.js';
+import { Notes } from '../../../src/common/findings/notes.js';
 import { ancestorsOf } from '../../../src/common/paths.js';
 import type { Sink } from '../../../src/common/sink.js';
 import type { Source } from '../../../src/common/source.js';
@@ -79,16 +80,6 @@ export function expectSomeOf(actual: Record<string, Buffer>, files: Files) {
   expectFiles(actual, Object.fromEntries(Object.entries(files).filter(([path]) => path in actual)));
 }
 
-function notebook() {
-  const warnings: string[] = [];
-  const problems: Problem[] = [];
-  const notes = {
-    warn: (text: string) => void warnings.push(text),
-    problem: (one: Problem) => void problems.push(one),
-  };
-  return { warnings, problems, notes };
-}
-
 interface SourceFaults {
   /** Overrides what the scan found. */
   scanned?: Record<string, Partial<Entry>>;
@@ -143,7 +134,7 @@ interface WriteOptions extends SourceFaults {
 
 export async function writeWith(layout: WritableLayout, files: Files, options: WriteOptions = {}) {
   const { kib = 360, onto = [], failing = [], codepage = 437, id = 'id', created = MTIME } = options;
-  const { warnings, problems, notes } = notebook();
+  const notes = new Notes();
   const images: Buffer[] = [];
   const objections: string[] = [];
   const waiting = [...onto];
@@ -173,7 +164,7 @@ export async function writeWith(layout: WritableLayout, files: Files, options: W
     stampOf: toStamp,
     checkpoint: async () => {},
   });
-  return { images, written, warnings, problems, objections };
+  return { images, written, ...notes.outcome, objections };
 }
 
 function shelve(given: (Buffer | Partial<RawDisk>)[], codepage?: number): LoadedDisk[] {
@@ -201,7 +192,7 @@ interface ReadOptions {
 export async function readDisks(given: (Buffer | Partial<RawDisk>)[], options: ReadOptions = {}) {
   const { codepage, join = false, paths, mayHaveMore = false } = options;
   const disks = shelve(given, codepage);
-  const { warnings, notes } = notebook();
+  const notes = new Notes();
   const files: Record<string, Buffer> = {};
   const salvaged: Record<string, Buffer> = {};
   const lost: Record<string, string> = {};
@@ -209,8 +200,9 @@ export async function readDisks(given: (Buffer | Partial<RawDisk>)[], options: R
   const entries: Record<string, Entry> = {};
   const disksRead: number[] = [];
   const identities = disks.slice(0, mayHaveMore ? 1 : undefined).map((disk) => disk.identity);
-  const result = { files, salvaged, lost, gaps, entries, warnings, disksRead, identities };
-  if (disks.length === 0) return { ...result, archive: undefined };
+  const result = { files, salvaged, lost, gaps, entries, disksRead, identities };
+  if (disks.length === 0)
+    return { ...result, warnings: notes.outcome.warnings, findings: notes.findings, archive: undefined };
 
   let open = 0;
   const sink: Sink = {
@@ -253,10 +245,13 @@ export async function readDisks(given: (Buffer | Partial<RawDisk>)[], options: R
   const findAll = async () => {
     for (const { identity } of disks) if (!identities.includes(identity)) await read(identity.number);
   };
-  const archive = layoutNamed(identities[0].layout).open({ identities, mayHaveMore, findAll, read }, readOptions);
+  const archive = layoutNamed(identities[0].layout).open(
+    { identities, mayHaveMore, findAll, read, locate: (number) => `disk${number}.img` },
+    readOptions,
+  );
   await archive.extract(sink, { paths: paths && new Set(paths) });
   expect(open, 'files left open').toBe(0);
-  return { ...result, archive };
+  return { ...result, warnings: notes.outcome.warnings, findings: notes.findings, archive };
 }
 
 /** Writes, checks that the disks are consistent, and checks that every file comes back. */

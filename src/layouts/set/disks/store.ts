@@ -99,7 +99,7 @@ export class DiskStore {
     if (!damaged?.header) this.recovered.set(number, identityFrom(header));
     const [success, state] = damaged ? ['mended', 'damaged'] : ['rebuilt', 'missing'];
     const outcome = content.sound ? success : 'partly mended';
-    this.options.notes.warn(`Parity ${outcome} ${diskName(header)}, which is ${state}.`);
+    this.options.notes.warnText(`Parity ${outcome} ${diskName(header)}, which is ${state}.`);
     return content;
   }
 }

@@ -1,0 +1,3 @@
+// The wording of findings about a job's options, and about the disks that it writes.
+
+export const WRITING_FINDINGS = {};
