@@ -4,4 +4,6 @@ export interface Disk {
   image: Buffer;
   /** The 512-byte sectors that could not be read, in ascending order. */
   unreadable: number[];
+  /** It came in a form that leaves out unused sectors, or has room to spare. */
+  mayDifferInLength?: boolean;
 }

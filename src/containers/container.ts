@@ -1,6 +1,7 @@
 // What every container module is given and gives: files, which are read as bytes and unreadable sectors.
 import type { Disk } from '../common/disk.js';
 import { BackriteError, ErrorCode } from '../common/errors.js';
+import type { Remark } from '../common/findings/notes.js';
 import { SECTOR } from '../fat/geometry.js';
 
 /** No floppy holds more, with every spare track and sector counted. Nothing is unpacked past this. */
@@ -17,8 +18,8 @@ export interface ImageFile {
   realLocation?: string;
   /** The file beside it whose location is this, if there is one. */
   neighbour?: (location: string) => ImageFile | undefined;
-  /** What the user should know of how it is read. Each follows the location and a colon. */
-  warnings?: string[];
+  /** What the user should know of how it is read. */
+  remarks?: Remark[];
 }
 
 export interface Format {
@@ -79,7 +80,12 @@ export function partOf(file: ImageFile, offset: number, length: number = Infinit
   };
 }
 
-type Unpack = () => Disk & { warnings?: string[] };
+/** For a format in which a whole image need not have the length of its file system. */
+export function ofAnyLength(file: ImageFile): ImageFile {
+  return { ...file, read: (position, length) => ({ ...file.read(position, length), mayDifferInLength: true }) };
+}
+
+type Unpack = () => Disk & { remarks?: Remark[] };
 
 /** Only the file that was read last stays unpacked, so a set of 999 disks takes the memory of one. */
 let latest: { unpack: Unpack; disk: ReturnType<Unpack> } | undefined;
@@ -94,7 +100,7 @@ export function unpackedFile(location: string, unpack: Unpack, size?: number): I
   return {
     location,
     size: size ?? unpacked(unpack).image.length,
-    warnings: size === undefined ? unpacked(unpack).warnings : undefined,
+    remarks: size === undefined ? unpacked(unpack).remarks : undefined,
     read(position, length) {
       const { image, unreadable } = unpacked(unpack);
       const part = Buffer.from(image.subarray(position, position + length));

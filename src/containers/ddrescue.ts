@@ -1,4 +1,5 @@
 // A raw image with a GNU ddrescue mapfile beside it. The map's lines are "position size status".
+import { remark } from '../common/findings/notes.js';
 import { type ImageFile, LARGEST_UNPACKED, readBytes, refusal, sectorsOf, withUnreadable } from './container.js';
 
 const ENDINGS = ['.map', '.log', '.mapfile'].flatMap((ending) => [ending, ending.toUpperCase()]);
@@ -98,7 +99,7 @@ export function withMapfile(file: ImageFile): ImageFile {
   return {
     location: file.location,
     size,
-    warnings: [...(file.warnings ?? []), `it is read with the ddrescue mapfile ${mapfile.location}`],
+    remarks: [...(file.remarks ?? []), remark('mapfile-used', { mapfile: mapfile.location })],
     read(position, wanted) {
       const length = Math.max(0, Math.min(wanted, size - position));
       const { image, unreadable } = file.read(position, length);

@@ -1,7 +1,7 @@
 // Raw images behind a header that only has to be skipped.
 import { statedGeometry } from '../fat/boot-sector.js';
 import { SECTOR, START_BYTES } from '../fat/geometry.js';
-import { type Container, hasText, partOf, readBytes, refusal } from './container.js';
+import { type Container, hasText, ofAnyLength, partOf, readBytes, refusal } from './container.js';
 import { CONVERT } from './refused.js';
 
 /** Eight numbers: 0, a type, the header's size, the data's, a sector's, sectors a track, heads and cylinders. */
@@ -34,7 +34,7 @@ export const dim: Container = {
     if (firstLeftOut > 0 && isStored.includes(1, firstLeftOut)) {
       throw refusal(file, `a DIM image that leaves out tracks. ${CONVERT}`);
     }
-    return [partOf(file, DIM.headerSize)];
+    return [ofAnyLength(partOf(file, DIM.headerSize))];
   },
 };
 
@@ -51,7 +51,7 @@ export const saveDskF: Container = {
     if (hasText(header, SAVEDSKF.compressed)) {
       throw refusal(file, 'a compressed SaveDskF image. Convert it to a raw image first, for example with Deark.');
     }
-    return [partOf(file, header.readUInt16LE(SAVEDSKF.headerSizeAt) || SECTOR)];
+    return [ofAnyLength(partOf(file, header.readUInt16LE(SAVEDSKF.headerSizeAt) || SECTOR))];
   },
 };
 

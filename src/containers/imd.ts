@@ -1,4 +1,5 @@
 // ImageDisk: a comment up to a Ctrl-Z, then for each track a header, the sectors' IDs and a record for each sector.
+import { remark } from '../common/findings/notes.js';
 import { type Container, hasText, type ImageFile, readBytes, unpackedFile } from './container.js';
 import { BrokenRecord, Cursor, unlessBroken } from './cursor.js';
 import { type Sector, sectorSizeOf, TrackImage } from './tracks.js';
@@ -50,7 +51,7 @@ function decode(file: ImageFile): ReturnType<TrackImage['toDisk']> {
     }
     // There are no checksums. Bytes lost or gained in one track show only at the start of the next.
     if (!cursor.isAtEnd) image.dropLastTrack();
-    return image.toDisk(['the file is cut short or damaged, so its later tracks are unreadable']);
+    return image.toDisk([remark('container-cut-short')]);
   }
   return image.toDisk([]);
 }

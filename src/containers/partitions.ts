@@ -1,7 +1,8 @@
 // A hard disk or a stick, of which the first FAT12 partition is read.
+import { remark } from '../common/findings/notes.js';
 import { hasBootSignature, statedGeometry } from '../fat/boot-sector.js';
 import { MAX_FAT12_CLUSTERS, SECTOR } from '../fat/geometry.js';
-import { type Container, type ImageFile, partOf, readBytes, refusal } from './container.js';
+import { type Container, type ImageFile, ofAnyLength, partOf, readBytes, refusal } from './container.js';
 import { withMapfile } from './ddrescue.js';
 
 const ENTRIES_AT = [446, 462, 478, 494];
@@ -42,8 +43,8 @@ export const partitioned: Container = {
     const partitions = partitionsOf(readBytes(file, 0, SECTOR));
     const first = partitions.find((partition) => isFat12(file, partition));
     if (!first) throw refusal(file, 'a partitioned disk with no FAT12 partition. Read it with mtools, or mount it.');
-    const warnings = partitions.length > 1 ? ['it has several partitions, and only the first FAT12 one is read'] : [];
     const mapped = withMapfile(file);
-    return [{ ...partOf(mapped, first.offset, first.size), warnings: warnings.concat(mapped.warnings ?? []) }];
+    const remarks = [...(partitions.length > 1 ? [remark('several-partitions')] : []), ...(mapped.remarks ?? [])];
+    return [{ ...ofAnyLength(partOf(mapped, first.offset, first.size)), remarks }];
   },
 };

@@ -1,5 +1,6 @@
 // Teledisk: a header, perhaps a comment, then tracks of sectors. "td" in place of "TD" means that all after the
 // header is compressed. Headers and sectors each have a CRC, of which tracks and sectors keep only the low byte.
+import { remark } from '../common/findings/notes.js';
 import {
   type Container,
   hasText,
@@ -122,8 +123,8 @@ function decode(file: ImageFile): ReturnType<TrackImage['toDisk']> {
     }
     return true;
   });
-  if (!isWhole) return image.toDisk(['the file is cut short or damaged, so its later tracks are unreadable']);
-  return image.toDisk(reader.isDamaged ? ['the file is damaged, and what fails its CRC is unreadable'] : []);
+  if (!isWhole) return image.toDisk([remark('container-cut-short')]);
+  return image.toDisk(reader.isDamaged ? [remark('container-fails-crc')] : []);
 }
 
 export const teledisk: Container = {

@@ -1,5 +1,6 @@
 // Puts the sectors of a track-by-track image, such as IMD or TD0, where a raw image has them.
 import type { Disk } from '../common/disk.js';
+import type { Remark } from '../common/findings/notes.js';
 import { clusterAt, FIRST_CLUSTER, type Geometry, hasTracks, MOST_CYLINDERS } from '../fat/geometry.js';
 import { probe } from '../fat/probe.js';
 import { FREE, Table } from '../fat/table.js';
@@ -157,7 +158,7 @@ export class TrackImage {
     this.tracks.pop();
   }
 
-  toDisk(warnings: string[]): Disk & { warnings: string[] } {
+  toDisk(remarks: Remark[]): Disk & { remarks: Remark[] } {
     const sectors = this.tracks.length > 0 ? withTrueIds(this.tracksOfUsualSize()) : [];
     if (sectors.length === 0) throw refusal(this.file, 'without a sector that can be read. Image the disk again.');
     const seen = shapeOf(sectors);
@@ -165,7 +166,7 @@ export class TrackImage {
     const index = new SectorIndex(sectors);
     const asSeen = layOut(index, seen);
     const geometry = probe(asSeen.image)?.geometry;
-    return { ...(geometry ? layOut(index, shapeFor(geometry, seen), geometry) : asSeen), warnings };
+    return { ...(geometry ? layOut(index, shapeFor(geometry, seen), geometry) : asSeen), remarks };
   }
 
   /** Sectors of another size are copy protection, or noise. */

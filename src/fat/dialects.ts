@@ -1,16 +1,10 @@
 // Disks whose boot sector does not say what it means in the way of DOS 3.2 and later.
+import { remark } from '../common/findings/notes.js';
 import { OEM_NAME_AT, OEM_NAME_END, statedGeometry } from './boot-sector.js';
 import { SHIFT_JIS } from './codepage.js';
 import { type Geometry, geometryOf, SECTOR } from './geometry.js';
+import type { Probe } from './probe.js';
 import { entriesInTable } from './table.js';
-
-/** A geometry that a boot sector means, though it does not state it. */
-export interface Dialect {
-  geometry: Geometry;
-  /** Follows the image's name and a colon. */
-  explanation: string;
-  codepage?: number;
-}
 
 const RESERVED_SECTORS_AT = 14;
 const BRANCH_OF_68000 = 0x60;
@@ -36,12 +30,12 @@ export const codepageOf = (geometry: Geometry): number | undefined =>
   geometry === JAPANESE_2HD ? SHIFT_JIS : undefined;
 
 /** Some Atari formatters leave the boot sector out of the count of reserved sectors. */
-function atari(image: Buffer): Dialect | undefined {
+function atari(image: Buffer): Probe | undefined {
   if (image.readUInt16LE(RESERVED_SECTORS_AT) !== 0) return undefined;
   const corrected = Buffer.from(image.subarray(0, SECTOR));
   corrected.writeUInt16LE(1, RESERVED_SECTORS_AT);
   const geometry = statedGeometry(corrected);
-  return geometry && { geometry, explanation: 'its boot sector states no reserved sectors, so it is read with one' };
+  return geometry && { geometry, remarks: [remark('boot-sector-atari')] };
 }
 
 // prettier-ignore
@@ -58,7 +52,7 @@ const HUMAN68K_FIELDS = [
 ];
 
 /** Human68k, the X68000's system, has the parameters in another place and order, and says nothing of tracks. */
-function human68k(image: Buffer): Dialect | undefined {
+function human68k(image: Buffer): Probe | undefined {
   if (image[0] !== BRANCH_OF_68000) return undefined;
   const asDosHasIt = Buffer.alloc(SECTOR);
   for (const [from, to, size] of HUMAN68K_FIELDS) asDosHasIt.writeUIntLE(image.readUIntBE(from, size), to, size);
@@ -66,11 +60,11 @@ function human68k(image: Buffer): Dialect | undefined {
   if (!stated) return undefined;
   const { sectorsPerTrack, heads } = JAPANESE_2HD;
   const geometry = { ...stated, sectorsPerTrack, heads };
-  return { geometry, explanation: 'its boot sector is that of an X68000', codepage: SHIFT_JIS };
+  return { geometry, remarks: [remark('boot-sector-x68000')], codepage: SHIFT_JIS };
 }
 
 /** For a boot sector in which DOS finds no parameters. */
-export function foreignDialect(image: Buffer): Dialect | undefined {
+export function foreignDialect(image: Buffer): Probe | undefined {
   return image.length < SECTOR ? undefined : (human68k(image) ?? atari(image));
 }
 
@@ -78,11 +72,10 @@ export function foreignDialect(image: Buffer): Dialect | undefined {
  * Before DOS 3.2, FORMAT could state two sectors a cluster on a one-sided disk that has one. MS-DOS corrects every
  * disk with an even media byte, unless its OEM name ends in 3.2 to 3.9.
  */
-export function earlyDosDialect(image: Buffer, stated: Geometry): (Dialect & { isUsual: boolean }) | undefined {
+export function earlyDosDialect(image: Buffer, stated: Geometry): (Probe & { isUsual: boolean }) | undefined {
   const isLater = /3\.[2-9]$/.test(image.toString('latin1', OEM_NAME_AT, OEM_NAME_END));
   if (stated.media % 2 === 1 || stated.sectorsPerCluster === 1 || isLater) return undefined;
   const geometry = geometryOf({ ...stated, sectorsPerCluster: 1 });
   if (entriesInTable(geometry) < geometry.clusterCount) return undefined;
-  const explanation = 'its boot sector overstates the size of a cluster, as DOS before 3.2 could';
-  return { geometry, explanation, isUsual: ONE_SIDED_MEDIA.includes(stated.media) };
+  return { geometry, remarks: [remark('boot-sector-early-dos')], isUsual: ONE_SIDED_MEDIA.includes(stated.media) };
 }

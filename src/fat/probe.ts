@@ -1,8 +1,9 @@
 // Finds an image's geometry from what is on it. The boot sector is only one witness: it may be missing or wrong.
 import { isDeepStrictEqual } from 'node:util';
+import { type Remark, remark } from '../common/findings/notes.js';
 import { hasBootSignature, statedGeometry } from './boot-sector.js';
 import { DEFAULT_CODEPAGE } from './codepage.js';
-import { codepageOf, type Dialect, earlyDosDialect, foreignDialect, JAPANESE_2HD } from './dialects.js';
+import { codepageOf, earlyDosDialect, foreignDialect, JAPANESE_2HD } from './dialects.js';
 import {
   decodeDirectory,
   type DirectoryEntry,
@@ -26,8 +27,8 @@ import { Table } from './table.js';
 
 export interface Probe {
   geometry: Geometry;
-  /** What is wrong with the boot sector, if anything. */
-  damage?: string;
+  /** What is odd or wrong about the boot sector. */
+  remarks?: Remark[];
   /** Of the system that wrote it, where that shows. */
   codepage?: number;
 }
@@ -190,10 +191,8 @@ function holdsItsOwn(image: Buffer, stated: Geometry, rival: Weighed | undefined
   return score >= (rival?.score ?? 0) || (proven && stated.imageSize === image.length);
 }
 
-const asMeant = ({ geometry, explanation, codepage }: Dialect): Probe => ({ geometry, damage: explanation, codepage });
-
 /** Where the files speak for neither size of cluster, a disk of the kind that DOS got wrong is read as DOS reads it. */
-function correctedForEarlyDos(image: Buffer, stated: Geometry): Dialect | undefined {
+function correctedForEarlyDos(image: Buffer, stated: Geometry): Probe | undefined {
   const dialect = earlyDosDialect(image, stated);
   if (!dialect || !canBeFat12(image, dialect.geometry)) return undefined;
   const [corrected, asStated] = [weigh(image, dialect.geometry).contents, weigh(image, stated).contents];
@@ -203,20 +202,18 @@ function correctedForEarlyDos(image: Buffer, stated: Geometry): Dialect | undefi
 
 export function probe(image: Buffer): Probe | undefined {
   const stated = statedGeometry(image);
-  const asStated = stated && {
-    geometry: stated,
-    damage: hasBootSignature(image) ? undefined : 'its boot sector has no 55AA signature',
-  };
+  const remarks = hasBootSignature(image) ? [] : [remark('boot-sector-unsigned')];
+  const asStated = stated && { geometry: stated, remarks };
   if (stated && isTextbook(image, stated)) return asStated;
   if (stated && isFat16(stated) && new Table(image, stated).isMarked(stated.fatCount - 1)) return undefined;
 
   const known = KNOWN_GEOMETRIES.filter((geometry) => mayHave(image, geometry));
   const standard = bestOf(known.map((geometry) => weigh(image, geometry)).filter((one) => one.convincing));
   const dialect = stated ? correctedForEarlyDos(image, stated) : foreignDialect(image);
-  if (dialect && holdsItsOwn(image, dialect.geometry, standard)) return asMeant(dialect);
+  if (dialect && holdsItsOwn(image, dialect.geometry, standard)) return dialect;
   if (stated && holdsItsOwn(image, stated, standard)) return asStated;
   const geometry = withoutBootSector(image, standard)?.geometry;
   if (!geometry) return undefined;
-  const damage = stated ? 'its boot sector contradicts the disk' : 'its boot sector does not describe the disk';
-  return { geometry, damage: `${damage}, so it is read as ${geometry.kib}K`, codepage: codepageOf(geometry) };
+  const code = stated ? 'boot-sector-wrong' : 'boot-sector-without-parameters';
+  return { geometry, remarks: [remark(code, { kib: geometry.kib })], codepage: codepageOf(geometry) };
 }

@@ -1,4 +1,5 @@
 import { BackriteError, ErrorCode } from '../common/errors.js';
+import type { Remark } from '../common/findings/notes.js';
 import { Attribute } from './attributes.js';
 import { bootSector, type VolumeIdentity } from './boot-sector.js';
 import { DEFAULT_CODEPAGE, type OemText } from './codepage.js';
@@ -32,8 +33,8 @@ export class Volume {
     readonly codepage: number,
     /** How many bytes the image had before it was padded. */
     readonly givenLength: number,
-    /** What is wrong with the boot sector, if anything. */
-    readonly bootDamage?: string,
+    /** What is odd or wrong about the boot sector. */
+    readonly remarks: Remark[] = [],
   ) {
     this.table = new Table(image, geometry);
   }
@@ -46,22 +47,17 @@ export class Volume {
 
   /** For a caller that knows better than the probe. */
   static openAs(image: Buffer, found: Probe, codepage?: number): Volume {
-    const { imageSize } = found.geometry;
+    const { geometry, remarks, codepage: usual = DEFAULT_CODEPAGE } = found;
+    const { imageSize } = geometry;
     // Untouched pages of a new buffer cost no memory, however large a boot sector says the disk is.
     const whole = image.length < imageSize ? Buffer.alloc(imageSize) : image;
     if (whole !== image) image.copy(whole);
-    return new Volume(
-      whole,
-      found.geometry,
-      codepage ?? found.codepage ?? DEFAULT_CODEPAGE,
-      image.length,
-      found.damage,
-    );
+    return new Volume(whole, geometry, codepage ?? usual, image.length, remarks);
   }
 
   /** The same disk in another image, which has the full length. */
   withImage(image: Buffer): Volume {
-    return new Volume(image, this.geometry, this.codepage, image.length, this.bootDamage);
+    return new Volume(image, this.geometry, this.codepage, image.length, this.remarks);
   }
 
   /** An empty disk. Without `labelled`, the label is in the boot sector only. */

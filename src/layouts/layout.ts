@@ -1,5 +1,4 @@
 // The one interface between the engine and the ways in which files can lie on disks.
-import type { Disk } from '../common/disk.js';
 import type { Entry } from '../common/entry.js';
 import type { Notes } from '../common/findings/notes.js';
 import type { Sink } from '../common/sink.js';
@@ -7,6 +6,7 @@ import type { Source } from '../common/source.js';
 import type { VolumeIdentity } from '../fat/boot-sector.js';
 import type { DirectoryEntry } from '../fat/directory.js';
 import type { Geometry } from '../fat/geometry.js';
+import type { OpenedImage } from '../fat/salvage/imaging.js';
 import type { Volume } from '../fat/volume.js';
 import type { Compression } from './codecs.js';
 
@@ -160,18 +160,8 @@ export interface LooseFile {
 }
 
 /** A disk as a layout sees it. Its image is empty where there are only loose files. */
-export interface RawDisk extends Disk {
-  /** Missing if no file system can be found. */
-  volume?: Volume;
+export interface RawDisk extends OpenedImage {
   looseFiles?: LooseFile[];
-  /** What the user should know of how it was read. Each follows the image's name and a colon. */
-  warnings?: string[];
-  /** How the imaging went wrong, if it did: the disk is not sound then, whatever else holds. */
-  imagingDamage?: string;
-  /** With `imagingDamage`: sectors whose bytes may belong elsewhere on the disk. Only a checksum can vouch for them. */
-  unproved?: number[];
-  /** With `unproved`: the disk as it would be by other accounts of the imaging, for checksums to choose among. */
-  otherImages?: () => Buffer[];
 }
 
 /** What a disk says of itself. Whatever its layout does not record, or damage hides, is left out. */

@@ -1,6 +1,7 @@
 import * as fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { openImage } from '../../src/fat/salvage/imaging.js';
+import { worded } from '../../src/common/findings/notes.js';
+import { imagingFaultOf, openImage } from '../../src/fat/salvage/imaging.js';
 import { restore } from '../../src/index.js';
 import { plainLayout } from '../../src/layouts/plain/layout.js';
 import { diskWith, expectFiles, expectSomeOf, readDisks, spec, writeWith } from '../layouts/shared/harness.js';
@@ -30,14 +31,14 @@ const without = (image: Buffer, ...dropped: number[]) => keeping(image, (sector)
 
 async function read(image: Buffer) {
   const disk = openImage({ image, unreadable: [] });
-  return { ...(await readDisks([disk])), said: disk.imagingDamage ?? disk.warnings?.[0], disk };
+  return { ...(await readDisks([disk])), said: disk.remarks && worded(disk.remarks[0], null), disk };
 }
 
 describe('an image with a sector left out', () => {
   test('loses the file that had it, and gives the later ones from where they have moved to', async () => {
     const { files, lost, disk } = await read(without(usedDisk(FILES), 70));
     expectFiles(files, { 'A.TXT': FILES['A.TXT'], 'C.EXE': FILES['C.EXE'], D: FILES.D });
-    expect([Object.keys(lost), disk.imagingDamage]).toEqual([['B.EXE'], expect.stringContaining('left out')]);
+    expect([Object.keys(lost), imagingFaultOf(disk)]).toEqual([['B.EXE'], expect.stringContaining('left out')]);
   });
 
   test.for([0, 1, 2, 3, 4])('before the root, at %i, loses no file', async (sector) => {
@@ -123,7 +124,7 @@ describe('an image made with the wrong settings', () => {
   ] as const)('%iK, %s: what was not read is unreadable', async ([kib, cause, isKept, whole]) => {
     const image = usedDisk(SMALL, kib);
     const { files, disk } = await read(keeping(image, isKept));
-    expect([Object.keys(files), disk.imagingDamage]).toEqual([whole, expect.stringMatching(cause)]);
+    expect([Object.keys(files), imagingFaultOf(disk)]).toEqual([whole, expect.stringMatching(cause)]);
     const expected = sectorsOf(image).map((bytes, sector) => (isKept(sector) ? bytes : Buffer.alloc(512)));
     expect(disk.image.equals(Buffer.concat(expected))).toBe(true);
   });
@@ -151,8 +152,8 @@ test.for([
 ] as const)('an image that only has %i bytes more restores whole, with a warning', async ([more, cause]) => {
   for (const image of [usedDisk(FILES), diskWith(FILES).image, diskWith({ A: FEATURELESS.A }).image]) {
     const { files, lost, disk } = await read(Buffer.concat([image], image.length + more));
-    expect([Object.keys(files).length > 0, lost, disk.imagingDamage]).toEqual([true, {}, undefined]);
+    expect([Object.keys(files).length > 0, lost, imagingFaultOf(disk)]).toEqual([true, {}, undefined]);
     expectSomeOf(files, { ...FILES, ...FEATURELESS });
-    expect(disk.warnings).toEqual([expect.stringMatching(cause)]);
+    expect(disk.remarks!.map((found) => worded(found, null))).toEqual([expect.stringMatching(cause)]);
   }
 });

@@ -28,7 +28,7 @@ describe.for(SIZES)('a %iK disk', (kib) => {
     for (const given of [diskWith({}, kib).image, image, image.subarray(0, 60_000)]) {
       expect(probe(given.fill(0, 0, 512))).toEqual({
         geometry: standardGeometry(kib),
-        damage: `its boot sector does not describe the disk, so it is read as ${kib}K`,
+        remarks: [{ code: 'boot-sector-without-parameters', data: { kib } }],
       });
     }
   });
@@ -37,7 +37,7 @@ describe.for(SIZES)('a %iK disk', (kib) => {
     for (const other of SIZES.filter((size) => size !== kib)) {
       const { image } = diskWith(FILES, kib);
       diskWith({}, other).image.copy(image, 0, 0, 512);
-      expect(probe(image)).toMatchObject({ geometry: { kib }, damage: expect.stringContaining('contradicts') });
+      expect(probe(image)).toMatchObject({ geometry: { kib }, remarks: [{ code: 'boot-sector-wrong' }] });
     }
   });
 
@@ -54,7 +54,7 @@ describe.for(SIZES)('a %iK disk', (kib) => {
 });
 
 test('a missing 55AA is only a warning', () => {
-  expect(probe(diskWith().image.fill(0, 510, 512))).toMatchObject({ damage: expect.stringContaining('55AA') });
+  expect(probe(diskWith().image.fill(0, 510, 512))).toMatchObject({ remarks: [{ code: 'boot-sector-unsigned' }] });
 });
 
 test('a small root that is full is not taken to run on into what follows it', () => {

@@ -36,8 +36,8 @@ const withSlashes = (path: string): string => path.replaceAll(sep, '/');
 const isPlain = (path: string): boolean => PLAIN_PATH.test(withSlashes(path));
 
 function isMountable(disk: EmulatedDisk): boolean {
-  const { geometry, bootDamage } = disk.open();
-  return bootDamage === undefined && MOUNTABLE_SIZES.includes(geometry.kib);
+  const { geometry, remarks } = disk.open();
+  return remarks.length === 0 && MOUNTABLE_SIZES.includes(geometry.kib);
 }
 
 /** DOSBox opens every image for writing. */

@@ -27,6 +27,8 @@ const BAD_SECTOR = Buffer.alloc(SECTOR, BAD_SECTOR_TEXT);
 export const BAD_SECTOR_START = BAD_SECTOR[0];
 const FORMAT_FILL = Buffer.alloc(SECTOR, 0xf6);
 const ZEROS = Buffer.alloc(SECTOR);
+/** An imaging tool's filler repeats within this many bytes. */
+const FILLER_PERIOD = 16;
 
 /** A few bytes that equal a fill say nothing. */
 function isFilledLike(sector: Buffer, fill: Buffer): boolean {
@@ -39,6 +41,12 @@ export const isMarkedBad = (sector: Buffer): boolean => isFilledLike(sector, BAD
 export function isFiller(bytes: Buffer): boolean {
   const last = bytes.length - 1;
   return bytes[0] === bytes[last] && bytes.compare(bytes, 1, last + 1, 0, last) === 0;
+}
+
+/** Whether the first sector holds what an imaging tool or a wipe fills sectors with. */
+export function startsWithFiller(image: Buffer): boolean {
+  const start = image.subarray(0, SECTOR);
+  return start.every((byte, at) => byte === start[at % FILLER_PERIOD]);
 }
 
 export const isText = (bytes: Buffer): boolean => /^[ -~\t\r\n]*$/.test(bytes.toString('latin1'));

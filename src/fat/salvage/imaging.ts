@@ -1,6 +1,7 @@
 // Opens an image whose size may contradict its file system, and puts its sectors where they belong.
 import type { Disk } from '../../common/disk.js';
-import { grouped, span } from '../../common/words.js';
+import { type Remark, remark, worded } from '../../common/findings/notes.js';
+import { span } from '../../common/words.js';
 import { statedGeometry } from '../boot-sector.js';
 import { LARGEST_FLOPPY, SECTOR, STANDARD_GEOMETRIES } from '../geometry.js';
 import { Volume } from '../volume.js';
@@ -17,10 +18,14 @@ export interface OpenedImage extends Disk {
   unproved?: number[];
   /** With `unproved`: the disk as it would be by other accounts of the imaging, for checksums to choose among. */
   otherImages?: () => Buffer[];
-  /** What the user should know of how it was read. Each follows the image's name and a colon. */
-  warnings?: string[];
-  /** How the imaging went wrong, if that cost sectors: the disk is not sound then, whatever else holds. */
-  imagingDamage?: string;
+  /** What the user should know of how it was read. Those on its boot sector are the volume's. */
+  remarks?: Remark[];
+}
+
+/** How the imaging went wrong, if that cost sectors: the disk is not sound then, whatever else holds. */
+export function imagingFaultOf({ remarks }: OpenedImage): string | undefined {
+  const found = remarks?.find(({ code }) => code === 'image-misread' || code === 'boot-sector-left-out');
+  return found && worded(found, null);
 }
 
 const MOST_SHIFTS_TRIED = 18;
@@ -36,7 +41,7 @@ function lacksBootSector({ image }: Disk): boolean {
 /** A FAT that has lost a sector looks like that of a smaller disk. The image's length then sides with the boot sector. */
 function volumeOf(image: Buffer, codepage?: number): Volume | undefined {
   const probed = Volume.open(image, codepage);
-  if (!probed?.bootDamage || probed.geometry.imageSize >= image.length) return probed;
+  if (!probed?.remarks.length || probed.geometry.imageSize >= image.length) return probed;
   const stated = statedGeometry(image);
   const lacking = stated ? (stated.imageSize - image.length) / SECTOR : 0;
   const isNearlyAsStated = stated && Number.isInteger(lacking) && lacking > 0 && lacking <= FEW_SECTORS;
@@ -71,26 +76,22 @@ export function openImage(disk: Disk, codepage?: number): OpenedImage {
   if (lacksBootSector(disk)) {
     const image = Buffer.concat([Buffer.alloc(SECTOR), disk.image]);
     const unreadable = [0, ...disk.unreadable.map((sector) => sector + 1)];
-    const imagingDamage = 'the imaging tool left out its boot sector';
-    return { image, unreadable, volume: Volume.open(image, codepage), imagingDamage };
+    return { image, unreadable, volume: Volume.open(image, codepage), remarks: [remark('boot-sector-left-out')] };
   }
   const volume = volumeOf(disk.image, codepage);
   if (!volume || volume.geometry.imageSize === disk.image.length) return { ...disk, volume };
 
-  const { geometry } = volume;
-  const sizes = `it has ${grouped(disk.image.length)} bytes, but its file system has ${grouped(geometry.imageSize)}`;
+  const sizes = { bytes: disk.image.length, expectedBytes: volume.geometry.imageSize };
   const given = givenImage(disk, volume);
   const placement = given && (placeByWay(given) ?? placeAroundDropped(given) ?? placeBeforeStrayBytes(given));
   if (!given || !placement) {
-    const cause = disk.image.length < geometry.imageSize ? 'cut short' : 'padded, or has spare tracks';
-    const first = given && firstUnconfirmed(given);
-    const caution = first ? `. If sectors were left out instead, ${first} and the files after it may be wrong` : '';
-    return { ...disk, volume, warnings: [`${sizes}: most likely it is ${cause}${caution}`] };
+    const code = sizes.bytes < sizes.expectedBytes ? 'image-cut-short' : 'image-padded';
+    return { ...disk, volume, remarks: [remark(code, { ...sizes, firstInDoubt: given && firstUnconfirmed(given) })] };
   }
   const { image, unreadable } = placed(given, placement);
   const { unproved, cause } = placement;
-  const mended = { image, unreadable, volume: volume.withImage(image) };
+  const mended = { ...disk, image, unreadable, volume: volume.withImage(image) };
   const isWhole = unproved.length === 0 && placement.indexes.every((index) => index !== undefined);
-  if (isWhole) return { ...mended, warnings: [`${sizes}: ${cause}. Its sectors are put where they belong`] };
-  return { ...mended, unproved, otherImages: () => shiftedImages(given), imagingDamage: `${sizes}: ${cause}` };
+  const remarks = [remark(isWhole ? 'image-rearranged' : 'image-misread', { ...sizes, cause })];
+  return isWhole ? { ...mended, remarks } : { ...mended, remarks, unproved, otherImages: () => shiftedImages(given) };
 }

@@ -1,4 +1,5 @@
 // What is wrong with each disk, whether or not the parity makes up for it.
+import { imagingFaultOf } from '../../fat/salvage/imaging.js';
 import { count, span } from '../../common/words.js';
 import { findInconsistency } from '../../fat/check.js';
 import { isFatal } from '../../fat/salvage/contents.js';
@@ -72,7 +73,7 @@ function examineDisk(disk: LoadedDisk, records: VolumeRecords, parts: NamedPart[
   ]);
   const unreadable = Math.max(disk.unreadable.length, lacking.length);
   const faults = [
-    disk.imagingDamage,
+    imagingFaultOf(disk),
     unreadable > 0 && `${count(unreadable, 'sector')} cannot be read`,
     headers.length > 0 && `${count(headers.length, 'copy', 'copies')} of its header cannot be used`,
     mismatches.length > 0 && `the parity shows damage in ${count(mismatches.length, 'group')} of sectors`,

@@ -1,4 +1,6 @@
 // Checks each disk against what it should be. That needs no key.
+import { imagingFaultOf } from '../../fat/salvage/imaging.js';
+import { worded } from '../../common/findings/notes.js';
 import { MAX_DISKS } from '../../common/limits.js';
 import type { DiskNumber } from '../../common/disk-number.js';
 import { span } from '../../common/words.js';
@@ -52,7 +54,7 @@ function structuralFaults(read: LoadedDisk, own: DiskContent, best: DiskContent,
   const faults: string[] = [];
   const inconsistency = volume && findInconsistency(volume);
   if (!volume && !looseFiles) faults.push('no file system can be found');
-  if (volume?.bootDamage) faults.push(volume.bootDamage);
+  for (const found of volume?.remarks ?? []) faults.push(worded(found, null));
   if (inconsistency) faults.push(inconsistency);
   if (!header) return [...faults, 'the index is destroyed'];
   const [index] = versionsOf(read, indexName(header));
@@ -95,7 +97,7 @@ export async function examineSet(reader: SetReader): Promise<Health> {
     const best = own?.sound || place.parity ? own : await store.get(place.number);
     const found = own && examineRead(reads[0], own, best ?? own, keyBlock ?? Buffer.alloc(0));
     const health: DiskHealth = { ...place, missing: !own, faults: [], badSectors: [], ...found };
-    const imagingDamage = reads.at(0)?.imagingDamage;
+    const imagingDamage = reads[0] && imagingFaultOf(reads[0]);
     if (imagingDamage) health.faults.unshift(imagingDamage);
     disks.push(health);
     if (!place.parity && !best?.sound) repairable = false;

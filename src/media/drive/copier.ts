@@ -6,6 +6,7 @@ import { command, option } from '../../common/option-names.js';
 import { byDiskNumber } from '../../common/disk-number.js';
 import { count, diskList, diskName } from '../../common/words.js';
 import { LARGEST_FLOPPY } from '../../fat/geometry.js';
+import { imagingFaultOf } from '../../fat/salvage/imaging.js';
 import { BAD } from '../../fat/table.js';
 import { Volume } from '../../fat/volume.js';
 import { KnownFiles } from '../../files/known-files.js';
@@ -40,14 +41,16 @@ interface Taken {
 
 function loadSource(source: FoundDisk): Volume {
   const { location } = source;
-  const { volume, unreadable, imagingDamage, looseFiles } = source.load();
+  const disk = source.load();
+  const { volume, unreadable, looseFiles } = disk;
+  const imagingFault = imagingFaultOf(disk);
   if (looseFiles || (volume && volume.geometry.imageSize > LARGEST_FLOPPY)) {
     throw new BackriteError(ErrorCode.NotADisk, `${location} is not the image of a floppy. Check the path.`);
   }
   // On a copy, nothing would show which sectors are only stand-ins.
-  const lacksSectors = unreadable.length > 0 || imagingDamage !== undefined;
+  const lacksSectors = unreadable.length > 0 || imagingFault !== undefined;
   if (volume && !lacksSectors && !isCutThroughFiles(volume)) return volume;
-  const damage = imagingDamage === undefined ? 'damaged' : `damaged: ${imagingDamage}`;
+  const damage = imagingFault === undefined ? 'damaged' : `damaged: ${imagingFault}`;
   throw new BackriteError(ErrorCode.Damaged, `${location} is ${damage}. Run ${command('verify')} on the set.`);
 }
 

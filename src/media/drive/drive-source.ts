@@ -101,16 +101,18 @@ export class DriveSource implements DiskSource {
   }
 
   private async keep(disk: InsertedDisk): Promise<void> {
-    const { identity, unreadable, unproved, imagingDamage, otherImages } = disk;
+    const { identity, unreadable, unproved, remarks, otherImages } = disk;
     const location = `${diskName(identity)} in ${this.prompter.drive.path}`;
+    // A drive's size is its own, whatever the disk in it was formatted to.
+    const mayDifferInLength = true;
     const fetch = await this.spool.keep(disk.image);
     this.loaders.set(identity, async () => {
       const image = await fetch();
       const volume = Volume.open(image, this.rules.codepage);
-      return { image, volume, unreadable, unproved, imagingDamage, otherImages, identity, location };
+      return { image, volume, unreadable, unproved, remarks, otherImages, identity, location, mayDifferInLength };
     });
     this.identities.push(identity);
-    this.current = { ...disk, location };
+    this.current = { ...disk, location, mayDifferInLength };
     warnOfState(this.current, this.job);
   }
 }

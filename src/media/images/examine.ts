@@ -89,8 +89,8 @@ class Examiner {
       for (const part of parts) {
         if (this.isOverLimit) break;
         await this.options.checkpoint?.();
-        const warnings = [file.warnings ?? [], part.warnings ?? []].flat();
-        examined.push(...(await this.orRefusal(part, () => this.examine({ ...part, warnings }, depth + 1))));
+        const remarks = [file.remarks ?? [], part.remarks ?? []].flat();
+        examined.push(...(await this.orRefusal(part, () => this.examine({ ...part, remarks }, depth + 1))));
       }
       return examined;
     });
@@ -135,7 +135,7 @@ class Examiner {
 
 function loadDisk(file: ImageFile, codepage?: number): RawDisk {
   const disk = openImage(file.read(0, LARGEST_IMAGE), codepage);
-  return { ...disk, warnings: [file.warnings ?? [], disk.warnings ?? []].flat() };
+  return { ...disk, remarks: [file.remarks ?? [], disk.remarks ?? []].flat() };
 }
 
 function fileOf(input: ImageInput): ImageFile {

@@ -38,11 +38,8 @@ export class ImageSource implements DiskSource {
 }
 
 export function warnOfState(disk: LoadedDisk, job: Job): void {
-  const { location, volume, looseFiles, unreadable, warnings = [], imagingDamage } = disk;
-  const warn = (text: string): void => job.warnText(`${location}: ${text}${text.endsWith('.') ? '' : '.'}`);
-  for (const warning of warnings) warn(warning);
-  if (imagingDamage) warn(imagingDamage);
-  if (volume?.bootDamage) warn(volume.bootDamage);
-  if (!volume && !looseFiles) warn('its boot sector and FATs are destroyed');
-  if (unreadable.length > 0) warn(`${unreadable.length} of its sectors cannot be read`);
+  const { location, volume, looseFiles, unreadable, remarks = [] } = disk;
+  for (const found of [...remarks, ...(volume?.remarks ?? [])]) job.warnOf(location, found);
+  if (!volume && !looseFiles) job.warn('no-file-system', location);
+  if (unreadable.length > 0) job.warn('unreadable-sectors', location, { sectors: unreadable.length });
 }
