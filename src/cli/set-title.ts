@@ -1,5 +1,5 @@
 import { layoutNamed } from '../layouts/registry.js';
-import { shortId } from '../sets/grouping.js';
+import { shortId } from '../sets/identity.js';
 import type { SetSummary } from '../sets/summary.js';
 
 /** As against ordinary disks. */

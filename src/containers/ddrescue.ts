@@ -29,8 +29,8 @@ function statementsOf(text: string): string[] {
 }
 
 /** Other programs write files of these names too. */
-function isMapfile(start: Buffer): boolean {
-  const text = textOf(start);
+export function isMapfile(start: Buffer): boolean {
+  const text = textOf(start.subarray(0, OPENING_BYTES));
   const [first = '', second = ''] = statementsOf(text);
   return HEADING.test(text) || BLOCK_LINE.test(PROGRESS_LINE.test(first) ? second : first);
 }

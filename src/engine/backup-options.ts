@@ -7,9 +7,9 @@ import { type Geometry, STANDARD_GEOMETRIES, standardGeometry } from '../fat/geo
 import { CODECS, type Compression, COMPRESSIONS } from '../layouts/codecs.js';
 import type { Feature, WritableLayout } from '../layouts/layout.js';
 import { writableLayoutNamed } from '../layouts/registry.js';
-import { DEFAULT_SET_NAME } from '../sets/choice.js';
+import { DEFAULT_SET_NAME } from '../sets/named-set.js';
 import { parseDate } from '../common/dates.js';
-import type { Image } from '../media/images/gather.js';
+import type { Image } from '../media/images/find.js';
 import type { TargetOptions } from '../media/open-target.js';
 import { option } from '../common/option-names.js';
 import { type KeyOptions, listOf, oneOf, type SelectOptions, wholeNumber } from './options.js';

@@ -62,7 +62,7 @@ export async function readParent(options: BackupOptions, job: Job): Promise<Pare
 function readCatalog(options: BackupOptions, job: Job): Promise<Parent> {
   const { since: images, passphrase, identities } = options;
   const set = options.replace ? undefined : options.set;
-  return withSets({ images, set, passphrase, identities }, LENIENT, job, async (sets) => {
+  return withSets({ images, set, passphrase, identities }, { ...LENIENT, purpose: 'one-set' }, job, async (sets) => {
     const parent = sets.at(-1)!;
     const { layout, setId } = parent.head;
     if (!layoutNamed(layout).hasIncrements) {

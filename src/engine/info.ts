@@ -5,7 +5,7 @@ import { type DiskSummary, summariseDisk } from '../media/disk-summary.js';
 import type { Outcome } from '../job/job.js';
 import { runChecked } from './option-keys.js';
 import { LENIENT, withSets } from './open-sets.js';
-import type { Image } from '../media/images/gather.js';
+import type { Image } from '../media/images/find.js';
 import type { ImageOptions } from '../media/open-source.js';
 import type { OpenSet } from '../sets/open-set.js';
 import { type SetSummary, summarise } from '../sets/summary.js';
@@ -43,7 +43,7 @@ async function describeSet(set: OpenSet): Promise<SetInfo> {
 /** Describes each set that it is given, and each disk. It needs no key, and any subset of the disks will do. */
 export function info(given: InfoOptions): Promise<InfoResult> {
   return runChecked(given, (options, job) =>
-    withSets(options, { ...LENIENT, everySet: true }, job, async (opened) => {
+    withSets(options, { ...LENIENT, purpose: 'overview' }, job, async (opened) => {
       const sets: SetInfo[] = [];
       for (const set of opened) sets.push(await describeSet(set));
       return { sets };

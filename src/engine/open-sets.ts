@@ -6,7 +6,7 @@ import type { Job } from '../job/job.js';
 import type { Archive, DiskSource } from '../layouts/layout.js';
 import { layoutNamed } from '../layouts/registry.js';
 import { openSources, type ReadRules, type SourceOptions } from '../media/open-source.js';
-import { headOf } from '../sets/grouping.js';
+import { headOf } from '../sets/identity.js';
 import type { OpenSet, SetSource } from '../sets/open-set.js';
 import type { KeyOptions } from './options.js';
 

@@ -5,7 +5,7 @@ import { Volume } from '../fat/volume.js';
 import type { Outcome } from '../job/job.js';
 import type { JobOptions } from '../job/status.js';
 import type { DiskSummary } from '../media/disk-summary.js';
-import type { Image } from '../media/images/gather.js';
+import type { Image } from '../media/images/find.js';
 import { NewImages } from '../media/images/new-images.js';
 import { ImageReplacement } from '../media/images/replacement.js';
 import type { OpenSet } from '../sets/open-set.js';
@@ -40,7 +40,7 @@ async function rebuild({ archive }: OpenSet, output: NewImages): Promise<RepairR
     throw new BackriteError(ErrorCode.Damaged, message);
   }
   for await (const { image, ...place } of archive.rebuild()) await output.add(place, Volume.open(image)!);
-  return (await output.finish()).map((disk) => {
+  return (await output.finish()).disks.map((disk) => {
     const before = health.disks.find((examined) => isSameNumber(examined, disk));
     return { ...disk, repaired: !before || before.missing || before.faults.length > 0 };
   });
@@ -54,10 +54,8 @@ export function repair(given: RepairOptions): Promise<RepairResult> {
     const replacement = new ImageReplacement(job);
     try {
       const advice = 'A repair never changes its input: choose an empty folder.';
-      const output = new NewImages({ to, imageNames, advice }, replacement, job);
-      await output.lock();
-      await output.examine();
-      const disks = await withSets(options, { salvage: true, repeats: true }, job, (sets) => {
+      const output = await NewImages.open({ to, imageNames, advice }, replacement, job);
+      const disks = await withSets(options, { salvage: true, repeats: true, purpose: 'one-set' }, job, (sets) => {
         if (sets.length > 1 && options.set === undefined) throw invalidOption('Repair one set of a chain at a time.');
         return rebuild(sets.at(-1)!, output);
       });

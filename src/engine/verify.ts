@@ -153,7 +153,7 @@ async function compare(sets: OpenSet[], against: string, options: VerifyOptions,
 /** Checks every disk and every file, and writes nothing. An encrypted set's disks are checked even without the key. */
 export function verify(given: VerifyOptions): Promise<VerifyResult> {
   return runChecked(given, (options, job) =>
-    withSets(options, { ...LENIENT, destroyedIsMissing: true }, job, async (opened) => {
+    withSets(options, { ...LENIENT, purpose: 'check' }, job, async (opened) => {
       const sets: SetReport[] = [];
       for (const set of opened) sets.push(await verifySet(set, options, job));
       const notInBackup = options.against === undefined ? [] : await compare(opened, options.against, options, job);

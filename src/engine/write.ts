@@ -5,10 +5,9 @@ import type { JobOptions } from '../job/status.js';
 import { layoutNamed } from '../layouts/registry.js';
 import type { DiskSummary } from '../media/disk-summary.js';
 import { checkDriveOptions, type DriveOptions } from '../media/drive/options.js';
-import type { Image } from '../media/images/gather.js';
-import { remainsOf } from '../media/images/remains.js';
+import type { Image } from '../media/images/find.js';
 import { findSets, type ImageOptions, sourceOfImages } from '../media/open-source.js';
-import type { FoundSet } from '../sets/found-disk.js';
+import type { FoundSet } from '../sets/input.js';
 import { healthOf } from '../sets/health.js';
 import { lacksADisk } from '../sets/missing.js';
 import { openSet } from './open-sets.js';
@@ -33,13 +32,11 @@ function damaged(location: string | undefined, what: string): BackriteError {
 async function refuseDamaged(found: FoundSet, { signal, codepage }: WriteOptions): Promise<void> {
   // A job of its own, so that the caller hears each status and warning once, from the copy.
   const quiet = new Job({ signal });
-  const set = openSet(sourceOfImages(found, {}, quiet), { codepage }, quiet);
+  const set = openSet(sourceOfImages({ ...found, copies: [] }, {}, quiet), { codepage }, quiet);
   // An ordinary disk may be odd by design.
   if (layoutNamed(set.head.layout).isOrdinary) return;
-  const destroyed = found.unidentified.find((image) => image.isImage && image.refusal && !image.isKnownFormat);
-  if (destroyed && lacksADisk(found.disks)) throw damaged(destroyed.location, 'it has no file system');
-  const [remains] = remainsOf(found.disks, found.unidentified);
-  if (remains) throw damaged(remains.location, 'it has the name of a missing disk, but holds nothing of the set');
+  const [remains] = found.remains;
+  if (remains && lacksADisk(found.disks)) throw damaged(remains.location, 'it stands for a missing disk, but holds nothing of the set');
   const disk = (await healthOf(set)).disks.find(({ missing, faults }) => !missing && faults.length > 0);
   if (disk) throw damaged(set.diskSource.locate(disk.number, disk.parity), disk.faults[0]);
 }
@@ -49,7 +46,7 @@ export function write(given: WriteOptions): Promise<WriteResult> {
   return runChecked(given, async (options, job) => {
     if (options.drive === undefined) throw invalidOption(`Name the drive to write to with ${option('drive')}.`);
     checkDriveOptions(options);
-    const sets = await findSets(options, {}, job);
+    const sets = await findSets(options, { purpose: 'one-set' }, job);
     if (sets.length > 1 && options.set === undefined) throw invalidOption('Write one set of a chain at a time.');
     const set = sets.at(-1)!;
     await refuseDamaged(set, options);

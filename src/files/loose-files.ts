@@ -2,10 +2,11 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { ErrorCode, hostError } from '../common/errors.js';
-import { hostPath } from '../common/paths.js';
+import { changedMeanwhile, versionOf } from '../common/file-identity.js';
+import { hostPath, pathFromBytes } from '../common/paths.js';
 import { Attribute } from '../fat/attributes.js';
 import { toStamp } from '../fat/dos-time.js';
-import { isReadOnly, namesIn, secondsOf } from './host.js';
+import { isReadOnly, namesOrNone, secondsOf, statOrNothing } from './host.js';
 
 interface CopiedFile {
   name: string;
@@ -17,11 +18,13 @@ interface CopiedFile {
 
 function copiedFile(folder: string, name: string): CopiedFile | [] {
   const path = join(folder, name);
-  const stats = statSync(hostPath(path), { throwIfNoEntry: false });
+  const stats = statOrNothing(path);
   if (!stats?.isFile()) return [];
   const read = (): Buffer => {
     try {
-      return readFileSync(hostPath(path));
+      const data = readFileSync(hostPath(path));
+      if (versionOf(statSync(hostPath(path))) !== versionOf(stats)) throw changedMeanwhile(path);
+      return data;
     } catch (error) {
       throw hostError(ErrorCode.CannotRead, `read ${path}`, error);
     }
@@ -30,14 +33,12 @@ function copiedFile(folder: string, name: string): CopiedFile | [] {
   return { name, size: stats.size, stamp: toStamp(secondsOf(stats)), attributes, read };
 }
 
-/** The files of a folder and of each folder directly in it. Those that cannot be listed are passed over. */
-export function copiedFilesIn(top: string): { folder: string; files: CopiedFile[] }[] {
-  const subfolders = readdirSync(top, { withFileTypes: true }).filter((entry) => entry.isDirectory());
-  return [top, ...subfolders.map(({ name }) => join(top, name)).sort()].flatMap((folder) => {
-    try {
-      return { folder, files: namesIn(folder).flatMap((name) => copiedFile(folder, name)) };
-    } catch {
-      return [];
-    }
-  });
+/** Those that cannot be looked at are passed over. */
+export function copiedFilesIn(folder: string, names: string[] = namesOrNone(folder)): CopiedFile[] {
+  return names.flatMap((name) => copiedFile(folder, name));
+}
+
+export function subfoldersOf(folder: string): string[] {
+  const entries = readdirSync(hostPath(folder), { withFileTypes: true, encoding: 'buffer' });
+  return entries.filter((entry) => entry.isDirectory()).map(({ name }) => join(folder, pathFromBytes(name)));
 }

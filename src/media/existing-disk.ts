@@ -18,9 +18,9 @@ import { BAD, FREE } from '../fat/table.js';
 import { Volume } from '../fat/volume.js';
 import type { DiskIdentity, DiskPlan, RawDisk, WritableDisk } from '../layouts/layout.js';
 import { identify, writableLayoutNamed } from '../layouts/registry.js';
-import type { FoundDisk } from '../sets/found-disk.js';
-import { setName } from '../sets/grouping.js';
-import { answersTo } from '../sets/choice.js';
+import type { FoundDisk } from '../sets/input.js';
+import { setName } from '../sets/identity.js';
+import { answersTo } from '../sets/named-set.js';
 import { option } from '../common/option-names.js';
 import type { Protection } from './protection.js';
 import { formatFor } from './target.js';
@@ -80,7 +80,7 @@ export function otherEntries(volume: Volume, held: DiskIdentity): DirectoryEntry
 /** The disk's set, if that is all that the disk would lose. */
 export function setAtStake(location: string, disk: RawDisk, held: DiskIdentity, erase?: boolean): FoundDisk[] {
   const losesMore = erase && disk.volume && otherEntries(disk.volume, held).length > 0;
-  return losesMore ? [] : [{ location, identity: held, load: () => disk }];
+  return losesMore ? [] : [{ location, kind: 'set', identity: held, load: () => disk }];
 }
 
 function clustersWhere({ table }: Volume, matches: (entry: number) => boolean): number[] {

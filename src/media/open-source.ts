@@ -1,16 +1,17 @@
 // From the options that say where disks are to be read to the sets that they hold.
-import { invalidOption } from '../common/errors.js';
+import { BackriteError, ErrorCode, invalidOption } from '../common/errors.js';
 import { option } from '../common/option-names.js';
 import type { Job } from '../job/job.js';
 import type { LayoutName } from '../layouts/layout.js';
 import { layoutNamed, LAYOUTS } from '../layouts/registry.js';
 import { alternatives } from '../common/words.js';
-import type { FoundSet } from '../sets/found-disk.js';
+import { choose, type Rules } from '../sets/choose.js';
+import { collect } from '../sets/collection.js';
+import type { FoundSet } from '../sets/input.js';
 import { requireDisks } from '../sets/missing.js';
 import type { SetSource } from '../sets/open-set.js';
-import { type Rules, sortIntoSets } from '../sets/order.js';
 import { checkDriveOptions, type DriveOptions, type DriveRules } from './drive/options.js';
-import { gather, type Image } from './images/gather.js';
+import { checkFolder, find, type Image } from './images/find.js';
 import { ImageSource } from './images/image-source.js';
 
 export interface ImageOptions {
@@ -45,19 +46,19 @@ function isOrdinary({ layout, set }: ImageOptions): boolean {
 }
 
 export async function findSets(options: SourceOptions, rules: Rules, job: Job): Promise<FoundSet[]> {
-  const inputs = [options.images ?? []].flat();
-  if (inputs.length === 0) throw invalidOption('Name the images, or the folder that holds them.');
-  const { codepage } = options;
-  const images = await gather(inputs, job, { codepage, ordinary: isOrdinary(options), salvage: rules.salvage });
-  return sortIntoSets(images, { ...rules, set: options.set }, job);
+  const given = [options.images ?? []].flat();
+  if (given.length === 0) throw invalidOption('Name the images, or the folder that holds them.');
+  const { inputs, folders } = await find(given, job, { codepage: options.codepage, ordinary: isOrdinary(options) });
+  for (const folder of folders) checkFolder(folder, inputs, rules.salvage === true, job);
+  if (inputs.length > 0) return choose(collect(inputs), { ...rules, set: options.set }, job);
+  throw new BackriteError(ErrorCode.MissingDisk, 'Another set has taken the place of these images. Give their folder.');
 }
 
 export function sourceOfImages(set: FoundSet, rules: Rules, job: Job): SetSource {
-  const { disks, unidentified } = set;
-  const images = [...disks, ...unidentified.filter((image) => image.isImage)];
+  const disks = rules.purpose === 'overview' ? set.disks : [...set.disks, ...set.copies];
   return {
     diskSource: new ImageSource(disks, job),
-    paths: images.flatMap(({ file, looseFiles }) => looseFiles ?? file ?? []),
+    paths: [...disks, ...set.remains].flatMap(({ file, looseFiles }) => looseFiles ?? file ?? []),
     require(needed) {
       if (!rules.salvage) requireDisks(set, needed);
     },

@@ -6,7 +6,7 @@ import type { Job } from '../job/job.js';
 import { checkDriveOptions, type DriveOptions } from './drive/options.js';
 import { FolderTarget } from './images/folder-target.js';
 import { expandImages, realPathOf } from './images/image-folder.js';
-import { type FolderSettings, NewImages } from './images/new-images.js';
+import { type FolderSettings, lockFolder, NewImages } from './images/new-images.js';
 import { ImageReplacement } from './images/replacement.js';
 import { MemoryTarget } from './memory.js';
 import type { Protection } from './protection.js';
@@ -101,12 +101,12 @@ async function openOnto(
     return realPaths.has(realPathOf(path));
   };
   const folder = { ...folderSettings(options, settings), isSpared };
-  const overflow = to === undefined ? undefined : new NewImages(folder, replacement, job);
   const newGeometry = to === undefined && size === undefined ? undefined : geometry;
   const ontoSettings = { erase, replace, set, dryRun, protection, codepage, newGeometry };
-  await overflow?.lock();
+  if (to !== undefined) await lockFolder(folder, replacement);
   const given = await examineImages(paths, ontoSettings, replacement, job);
-  await overflow?.examine(given.flatMap(({ held }) => held ?? []));
+  const elsewhere = given.flatMap(({ held }) => held ?? []);
+  const overflow = to === undefined ? undefined : await NewImages.open({ ...folder, elsewhere }, replacement, job);
   return new OntoTarget(given, overflow, ontoSettings, replacement, job);
 }
 
@@ -134,9 +134,7 @@ export async function openTarget(options: TargetOptions, settings: TargetSetting
   const replacement = new ImageReplacement(job);
   try {
     if (options.onto !== undefined) return await openOnto(options, settings, replacement, job);
-    const images = new NewImages(folderSettings(options, settings), replacement, job);
-    await images.lock();
-    await images.examine();
+    const images = await NewImages.open(folderSettings(options, settings), replacement, job);
     return new FolderTarget(geometry, codepage, images, replacement, job);
   } catch (error) {
     await replacement.close();

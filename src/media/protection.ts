@@ -3,8 +3,8 @@ import type { BackriteError } from '../common/errors.js';
 import { Job } from '../job/job.js';
 import type { DiskIdentity } from '../layouts/layout.js';
 import { layoutNamed } from '../layouts/registry.js';
-import type { FoundDisk } from '../sets/found-disk.js';
-import { headOfDisks } from '../sets/grouping.js';
+import type { FoundDisk } from '../sets/input.js';
+import { headOfDisks } from '../sets/identity.js';
 import { ImageSource } from './images/image-source.js';
 
 /** `subject` names the disk or folder in messages. */

@@ -2,7 +2,7 @@
 import type { Geometry } from '../fat/geometry.js';
 import { Volume } from '../fat/volume.js';
 import type { DiskIdentity, DiskPlan, DiskTarget, LayoutName } from '../layouts/layout.js';
-import { headOf, isSameSet } from '../sets/grouping.js';
+import { headOf, isSameSet } from '../sets/identity.js';
 import type { DiskSummary } from './disk-summary.js';
 
 /** A disk whose set is replaced. */

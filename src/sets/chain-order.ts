@@ -4,8 +4,8 @@ import { BackriteError, ErrorCode } from '../common/errors.js';
 import { option } from '../common/option-names.js';
 import type { DiskIdentity } from '../layouts/layout.js';
 import { layoutNamed } from '../layouts/registry.js';
-import type { FoundDisk } from './found-disk.js';
-import { headOfDisks, isSameSet, setName, shortId } from './grouping.js';
+import type { FoundDisk } from './input.js';
+import { headOfDisks, isSameSet, setName, shortId } from './identity.js';
 
 /** Only its headers say that a set is an increment. One that has lost them all may be. */
 export function isKnownToBeFull({ layout, setId, parentId }: DiskIdentity): boolean {

@@ -2,7 +2,7 @@
 import { isSameNumber } from '../common/disk-number.js';
 import type { DiskIdentity } from '../layouts/layout.js';
 import { layoutNamed } from '../layouts/registry.js';
-import { headOf, isSameSet } from './grouping.js';
+import { headOf, isSameSet } from './identity.js';
 
 export interface Misfit {
   /** `foreign`: of another set. `repeated`: there already. `otherRun`: of another backup, though no id says so. */
@@ -37,4 +37,25 @@ export function findMisfit(disk: DiskIdentity, taken: DiskIdentity[], tolerance:
   const rival = taken.find((other) => areOfDifferentRuns(disk, other));
   if (rival && !tolerance.salvage) return { kind: 'otherRun', other: rival };
   return undefined;
+}
+
+function endsBefore(one: DiskIdentity, other: DiskIdentity): boolean {
+  if (one.parity || other.parity) return false;
+  return one.last === true && one.number < other.number;
+}
+
+/** Whether a disk can be one more of the set that `others` are of. */
+export function continuesSet(disk: DiskIdentity, others: DiskIdentity[]): boolean {
+  const isPastAnEnd = others.some((other) => endsBefore(other, disk) || endsBefore(disk, other));
+  return !isPastAnEnd && !findMisfit(disk, others);
+}
+
+/** Whether any of `others`, which may be of several sets, is of this disk's. */
+export function sharesASetWith(disk: DiskIdentity, others: DiskIdentity[]): boolean {
+  const alike = others.filter((other) => isSameSet(other, disk));
+  if (alike.length === 0) return false;
+  if (disk.setId !== undefined) return true;
+  // Without an id, the last of them that starts a set starts the only one that can go on.
+  const start = alike.findLastIndex(({ number, parity }) => number === 1 && !parity);
+  return continuesSet(disk, alike.slice(Math.max(0, start)));
 }

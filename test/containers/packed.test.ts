@@ -166,7 +166,7 @@ describe('mutations', () => {
     const [start, length] = hot[roll(hot.length)];
     for (let left = 1 + roll(3); left > 0; left--) copy[start + roll(length)] = roll(256);
     const [image] = await examineImage({ location: 'image', bytes: roll(8) ? copy : copy.subarray(0, -roll(200)) });
-    return image.refusal ? undefined : image.load().image;
+    return image.error ? undefined : image.load().image;
   }
 
   test('of a gzip file or a ZIP give the image or a refusal', async (context) => {

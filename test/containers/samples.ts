@@ -33,7 +33,7 @@ export function ddrescue(image: Buffer, bad: number[], output: string, mapfile: 
 
 export async function diskIn(bytes: Buffer) {
   const [examined] = await examineImage({ location: 'image', bytes });
-  if (examined.refusal) throw examined.refusal;
+  if (examined.error) throw examined.error;
   return examined.load();
 }
 

@@ -191,7 +191,7 @@ describe('mutations', () => {
     const disk = image.load();
     expect(disk.image.length).toBeLessThanOrEqual(4 << 20);
     expect(disk.unreadable.filter((sector) => !(sector * 512 < disk.image.length))).toEqual([]);
-    return image.refusal ? undefined : disk;
+    return image.error ? undefined : disk;
   }
 
   test('of an IMD end in a disk or a refusal', async () => {

@@ -3,7 +3,7 @@ import type { DiskSummary } from '../../media/disk-summary.js';
 import { info, type SetInfo } from '../../engine/info.js';
 import { defineCommand } from '../command.js';
 import { READ_FLAGS } from '../read-flags.js';
-import { shortId } from '../../sets/grouping.js';
+import { shortId } from '../../sets/identity.js';
 import { isSet, setTitle } from '../set-title.js';
 import { byteSize, localTime, pathRange, table } from '../text.js';
 

@@ -8,7 +8,7 @@ import { diskMap } from '../disk-map.js';
 import { DRIVE_FLAGS, jobOf } from '../drive-flags.js';
 import { KEY_FLAGS, keysOf } from '../keys.js';
 import { READ_FLAGS } from '../read-flags.js';
-import { shortId } from '../../sets/grouping.js';
+import { shortId } from '../../sets/identity.js';
 import { isSet, setTitle } from '../set-title.js';
 import { commandLine } from '../shell.js';
 

@@ -9,7 +9,7 @@ import type { Volume } from '../../fat/volume.js';
 import { canDosRestore, CODECS, COMPRESSIONS } from '../../layouts/codecs.js';
 import { RESTORER_NAME } from '../../layouts/set/disks/names.js';
 import { examineImage } from '../../media/images/examine.js';
-import type { ExaminedImage } from '../../sets/found-disk.js';
+import type { Input } from '../../sets/input.js';
 import type { Stage } from './stage.js';
 
 export interface EmulatedDisk {
@@ -67,8 +67,8 @@ function hostFileOf(path: string): string {
   return file;
 }
 
-function emulatedDisk(path: string, examined: ExaminedImage | undefined): EmulatedDisk {
-  if (examined?.refusal && !examined.isImage) throw notImages(dirname(path));
+function emulatedDisk(path: string, examined: Input | undefined): EmulatedDisk {
+  if (examined?.kind === 'no-image') throw notImages(dirname(path));
   const open = (): Volume => {
     const { volume, unreadable } = examined?.load() ?? {};
     // An emulator would pass an unreadable sector off as zeros.
@@ -82,7 +82,7 @@ function emulatedDisk(path: string, examined: ExaminedImage | undefined): Emulat
 }
 
 async function openDisks(paths: string[]): Promise<EmulatedDisk[]> {
-  const examined: ExaminedImage[] = [];
+  const examined: Input[] = [];
   for (const file of new Set(paths.map(hostFileOf))) examined.push(...(await examineImage(file)));
   const byPath = new Map(examined.map((image) => [resolve(image.location), image]));
   return paths.map((path) => emulatedDisk(path, byPath.get(path)));

@@ -5,7 +5,7 @@ import { count } from '../../common/words.js';
 import type { BackupResult } from '../../engine/backup.js';
 import type { SetInfo } from '../../engine/info.js';
 import { CODECS, type Compression, COMPRESSIONS } from '../../layouts/codecs.js';
-import { isFirstImageName } from '../../media/images/image-names.js';
+import { isFirstImageName } from '../../sets/image-names.js';
 import { flagWords } from '../flag-words.js';
 import { isSet } from '../set-title.js';
 import { describeDisks, describeFiles } from '../text.js';

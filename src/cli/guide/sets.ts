@@ -5,7 +5,7 @@ import { BackriteError } from '../../common/errors.js';
 import { count } from '../../common/words.js';
 import type { InfoResult, SetInfo } from '../../engine/info.js';
 import { flagWords } from '../flag-words.js';
-import { shortId } from '../../sets/grouping.js';
+import { shortId } from '../../sets/identity.js';
 import { setTitle } from '../set-title.js';
 import { byteSize, localTime, printable } from '../text.js';
 import { unfitToRead } from './folders.js';

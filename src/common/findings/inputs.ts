@@ -1,6 +1,59 @@
 // The wording of findings about what was given to read. The subject is an image, a file or a folder.
+import { command, option } from '../option-names.js';
+import { count, someOf } from '../words.js';
+
+/** All that an input can turn out to be, as one of it and as several. */
+const KINDS = {
+  set: ['a disk of another set', 'disks of other sets'],
+  ordinary: ['an ordinary disk', 'ordinary disks'],
+  damaged: ['an ordinary disk that is damaged', 'ordinary disks that are damaged'],
+  empty: ['an empty disk', 'empty disks'],
+  'self-booting': ['a disk that boots itself, with no files', 'disks that boot themselves, with no files'],
+  'no-file-system': ['not a FAT disk', 'not FAT disks'],
+  wiped: ['wiped or damaged', 'wiped or damaged'],
+  unreadable: ['unreadable', 'unreadable'],
+  unsupported: ['in a format that is not read', 'in formats that are not read'],
+  mapfile: ['a ddrescue mapfile', 'ddrescue mapfiles'],
+  'finder-notes': ["the Finder's notes on a file", "the Finder's notes on files"],
+  'no-image': ['no floppy image', 'no floppy images'],
+};
+export type InputKind = keyof typeof KINDS;
+
+function passedOver(_: string | null, { kind, images }: { kind: InputKind; images: string[] }): string {
+  const [one, several] = KINDS[kind];
+  const what = images.length === 1 ? `is ${one}, and is` : `are ${several}, and are`;
+  const ways: Partial<Record<InputKind, string>> = {
+    set: `To pick a set, pass ${option('set')}; ${command('info')} lists them.`,
+    ordinary: "To get a disk's files, give its image alone.",
+    damaged: "To get a disk's files, give its image alone.",
+    unreadable: 'To see why, give an image alone.',
+    unsupported: 'To see how to convert an image, give it alone.',
+  };
+  return `${someOf(images)} ${what} left out. ${ways[kind] ?? ''}`.trimEnd();
+}
+
+type Unread = { kind: InputKind; cause?: string };
+const stateOf = (image: string, { kind, cause }: Unread): string => cause ?? `${image} is ${KINDS[kind][0]}.`;
 
 export const INPUT_FINDINGS = {
+  'passed-over': passedOver,
+  'not-read': stateOf,
+  'may-be-later-set': (image: string, data: Unread) =>
+    `${stateOf(image, data)} If it held a later set, these files may be old ones`,
+  'remains-of-disk': (image: string) => `${image} is left out: it is taken for a destroyed disk of the set beside it.`,
+  'other-run': (image: string) => `${image} does not go on from the disk before it, and may be of another backup`,
   'taken-to-follow': (folder: string) => `Headers are lost, so ${folder} is taken to follow the set before it.`,
+  'subfolders-not-read': (folder: string, { subfolders }: { subfolders: string[] }) =>
+    `The images in ${count(subfolders.length, 'subfolder')} of ${folder} are not read. ` +
+    `To read them, name their folder, such as ${subfolders[0]}.`,
+  'move-interrupted': (folder: string) =>
+    `A run was interrupted while it moved images into ${folder}. backrite reads the new set whole, ` +
+    'but other programs cannot until a backup is made there again.',
+  'set-exists': (folder: string, { advice }: { advice: string }) => `${folder} already holds a set. ${advice}`,
+  'increment-orphaned': (_: string, { set }: { set: string }) =>
+    `The increment ${set} builds on the set that is replaced, and is of little use without it.`,
+  'nothing-replaced': (folder: string) => `No set in ${folder} has that place or name, so none is replaced.`,
+  'name-shared': (folder: string) =>
+    `Another set in ${folder} has the same name. Give each its own with ${option('name')}, or use their ids.`,
   text: (_: null, { text }: { text: string }) => text,
 };

@@ -12,7 +12,7 @@ import { Volume } from '../../fat/volume.js';
 import { KnownFiles } from '../../files/known-files.js';
 import type { Job } from '../../job/job.js';
 import { Status } from '../../job/status.js';
-import type { FoundDisk } from '../../sets/found-disk.js';
+import type { FoundDisk } from '../../sets/input.js';
 import { missingDisks } from '../../sets/missing.js';
 import { type DiskSummary, summariseDisk } from '../disk-summary.js';
 import { describeDisk, identityOf, isCutThroughFiles } from '../existing-disk.js';

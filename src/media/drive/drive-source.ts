@@ -7,7 +7,7 @@ import { Volume } from '../../fat/volume.js';
 import type { Job } from '../../job/job.js';
 import type { DiskIdentity, DiskSource, LoadedDisk } from '../../layouts/layout.js';
 import { layoutNamed } from '../../layouts/registry.js';
-import { headOf, setName } from '../../sets/grouping.js';
+import { headOf, setName } from '../../sets/identity.js';
 import { warnOfState } from '../images/image-source.js';
 import { ImageSpool } from './image-spool.js';
 import { DiskChecker, type InsertedDisk, isWanted, LAST, nameOfWanted } from './inserted-disk.js';

@@ -9,8 +9,8 @@ import { hasTracks, standardGeometry } from '../../fat/geometry.js';
 import { openImage } from '../../fat/salvage/imaging.js';
 import type { DiskIdentity, LoadedDisk, RawDisk } from '../../layouts/layout.js';
 import { adopt, identify, identifyByStart, layoutNamed } from '../../layouts/registry.js';
-import { answersTo } from '../../sets/choice.js';
-import { setName } from '../../sets/grouping.js';
+import { answersTo } from '../../sets/named-set.js';
+import { setName } from '../../sets/identity.js';
 import { findMisfit, type Misfit } from '../../sets/misfit.js';
 import { examineImage } from '../images/examine.js';
 import { findWrongFormat } from './device-format.js';
@@ -96,8 +96,8 @@ export class DiskChecker {
     const inside = await examineImage(this.drive.path, { codepage });
     if (inside.length > 1)
       throw this.wrongDisk(`is an archive of ${inside.length} images. Name it as an image instead`);
-    const [{ refusal, isKnownFormat }] = inside;
-    if (refusal && isKnownFormat) throw new NotReadyError(refusal.message);
+    const [{ error, kind }] = inside;
+    if (kind === 'unreadable' || kind === 'unsupported') throw new NotReadyError(error!.message);
     return inside[0].load();
   }
 

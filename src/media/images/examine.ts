@@ -1,18 +1,24 @@
 // Looks at one file and says what disks it holds: through its containers to raw images, and from those to sets.
+import { crc32 } from 'node:zlib';
 import { BackriteError, ErrorCode, hasCode } from '../../common/errors.js';
 import { MAX_DISKS, MAX_PARITY_DISKS } from '../../common/limits.js';
+import type { InputKind } from '../../common/findings/inputs.js';
+import { byNaturalOrder } from '../../common/natural-order.js';
+import { span } from '../../common/words.js';
 import { type Container, type ImageFile, refusal, unpackedFile } from '../../containers/container.js';
 import { withMapfile } from '../../containers/ddrescue.js';
 import { formatOf } from '../../containers/table.js';
 import { tooManyImages } from '../../containers/zip.js';
 import { statedGeometry } from '../../fat/boot-sector.js';
-import { standardGeometry, START_BYTES } from '../../fat/geometry.js';
+import { SECTOR, START_BYTES } from '../../fat/geometry.js';
+import { startsWithFiller } from '../../fat/salvage/contents.js';
 import { openImage } from '../../fat/salvage/imaging.js';
 import type { RawDisk } from '../../layouts/layout.js';
 import { identify, identifyByStart } from '../../layouts/registry.js';
-import type { ExaminedImage } from '../../sets/found-disk.js';
+import { faultsOf } from '../../sets/health.js';
+import { type Input, isHarmless } from '../../sets/input.js';
 import { hostImageFile, LARGEST_IMAGE } from './image-file.js';
-import { byNaturalOrder } from '../../common/natural-order.js';
+import { kindOfVolume, kindWithoutVolume, looksLikeImage, type NamedFile } from './kind.js';
 
 /** A file of the host, or bytes with a name for messages. */
 export type ImageInput = string | { location: string; bytes: Uint8Array };
@@ -27,30 +33,40 @@ export interface ExamineOptions {
 
 /** A file larger than this is read only if its boot sector gives a reason to. */
 const LARGEST_UNMARKED_IMAGE = 8 * 1024 * 1024;
-const IMAGE_NAME = /\.(im[agdz]|flp|vfd|dsk|td0|hfe|scp|xdf|msa|d88|fdi|dim|psi|mfi|86f)(\.(gz|zip|xz|bz2))?$/i;
-const ARCHIVE_IN_PATH = /\.(gz|zip)(\/|$)/i;
+const ARCHIVE_NAME = /\.(gz|zip)$/i;
+/** As the files of a set are named, once they are copied off their disks. */
+const PIECE_NAME = /\.(\d{3}|@@@)$/;
 /** A ZIP of gzipped IMD images of partitioned disks has four. */
 const DEEPEST_NESTING = 4;
 /** For all that is inside one file, so that archives of archives are bounded too. */
 const MOST_FILES = 4 * (MAX_DISKS + MAX_PARITY_DISKS);
 
-const looksLikeImage = ({ location, size }: ImageFile): boolean =>
-  IMAGE_NAME.test(location) || standardGeometry(size / 1024) !== undefined;
-
-function unusable(file: ImageFile, why: BackriteError, isKnownFormat: boolean): ExaminedImage {
-  const load = (): RawDisk => ({ image: Buffer.alloc(0), unreadable: [] });
-  return { location: file.location, refusal: why, isKnownFormat, isImage: looksLikeImage(file), load };
+function unusable({ location }: NamedFile, kind: InputKind, error: BackriteError): Input {
+  return { location, kind, error, load: () => ({ image: Buffer.alloc(0), unreadable: [] }) };
 }
 
-/** An archive's other files are passed over, as a folder's are. */
-function imagesAmong(archive: ImageFile, examined: ExaminedImage[]): ExaminedImage[] {
-  const images = examined.filter(({ refusal, isImage }) => !refusal || isImage);
+/** Nobody knows what such a file holds, so only its name and size can clear it. */
+export function unopened(file: NamedFile, error: BackriteError): Input {
+  const isWholeSectors = Boolean(file.size) && file.size! % SECTOR === 0;
+  const mayBeDisk = looksLikeImage(file) || ARCHIVE_NAME.test(file.location) || isWholeSectors;
+  return unusable(file, mayBeDisk ? 'unreadable' : 'no-image', error);
+}
+
+/** An archive's other files are no inputs of their own. */
+function imagesAmong(archive: ImageFile, inputs: Input[]): Input[] {
+  const images = inputs.filter((input) => !isHarmless(input));
   if (images.length === 1) return images;
   if (images.length > 1) return images.map((image) => ({ ...image, folder: archive.location }));
-  const telling = examined.find(({ isKnownFormat }) => isKnownFormat);
-  if (telling) return [telling];
+  const kind = inputs.some(({ location }) => PIECE_NAME.test(location)) ? 'unsupported' : 'no-image';
   const what = 'an archive with no floppy image in it. If it has the files of a set, unpack it and give their folder.';
-  return [unusable(archive, refusal(archive, what), true)];
+  return [unusable(archive, kind, refusal(archive, what))];
+}
+
+function systemSectorsOf({ image, volume, unreadable }: RawDisk): number[] {
+  return span(0, (volume?.geometry.dataOffset ?? 0) / SECTOR - 1).map((number) => {
+    const sector = image.subarray(number * SECTOR, (number + 1) * SECTOR);
+    return unreadable.includes(number) || startsWithFiller(sector) ? 0 : crc32(sector);
+  });
 }
 
 class Examiner {
@@ -63,7 +79,7 @@ class Examiner {
     return this.files > MOST_FILES || this.disks > MAX_DISKS;
   }
 
-  async examine(file: ImageFile, depth: number): Promise<ExaminedImage[]> {
+  async examine(file: ImageFile, depth: number): Promise<Input[]> {
     this.files++;
     const start = file.read(0, START_BYTES).image;
     // A disk of a set is one even if its damaged boot sector reads like a container's signature.
@@ -73,24 +89,25 @@ class Examiner {
       return images.map((image) => ({ ...image, container: format.name }));
     }
     if (format) {
-      return [unusable(file, refusal(file, `${format.name}, which backrite does not read. ${format.advice}`), true)];
+      const error = refusal(file, `${format.name}, which backrite does not read. ${format.advice}`);
+      return [unusable(file, 'unsupported', error)];
     }
     const mapped = withMapfile(file);
-    const image = this.examineRaw(mapped, mapped === file ? start : mapped.read(0, START_BYTES).image);
-    if (!image.refusal && !image.identity?.parity) this.disks++;
-    return [mapped === file ? image : { ...image, container: 'an image with a ddrescue mapfile' }];
+    const input = this.examineRaw(mapped, mapped === file ? start : mapped.read(0, START_BYTES).image);
+    if (!input.error && !input.identity?.parity) this.disks++;
+    return [mapped === file ? input : { ...input, container: 'an image with a ddrescue mapfile' }];
   }
 
-  private async examineContainer(file: ImageFile, container: Container, depth: number): Promise<ExaminedImage[]> {
-    const inner = await this.orRefusal(file, async () => {
+  private async examineContainer(file: ImageFile, container: Container, depth: number): Promise<Input[]> {
+    const inner = await this.orRefusal(file, true, async () => {
       if (depth === DEEPEST_NESTING) throw refusal(file, 'packed too many times over. Unpack it first.');
       const parts = (await container.open(file)).sort((one, other) => byNaturalOrder(one.location, other.location));
-      const examined: ExaminedImage[] = [];
+      const examined: Input[] = [];
       for (const part of parts) {
         if (this.isOverLimit) break;
         await this.options.checkpoint?.();
         const remarks = [file.remarks ?? [], part.remarks ?? []].flat();
-        examined.push(...(await this.orRefusal(part, () => this.examine({ ...part, remarks }, depth + 1))));
+        examined.push(...(await this.orRefusal(part, false, () => this.examine({ ...part, remarks }, depth + 1))));
       }
       return examined;
     });
@@ -99,37 +116,40 @@ class Examiner {
   }
 
   /** What cannot be unpacked costs no other file. */
-  private async orRefusal(file: ImageFile, examine: () => Promise<ExaminedImage[]>): Promise<ExaminedImage[]> {
+  private async orRefusal(file: ImageFile, isContainer: boolean, examine: () => Promise<Input[]>): Promise<Input[]> {
     try {
       return await examine();
     } catch (error) {
       if (!(error instanceof BackriteError) || error.code === ErrorCode.Aborted) throw error;
-      // Nobody knows what a damaged archive held, so it must not be passed over in silence.
-      const mayHoldImage = ARCHIVE_IN_PATH.test(file.location) && error.code !== ErrorCode.LimitExceeded;
-      return [{ ...unusable(file, error, true), isImage: mayHoldImage || looksLikeImage(file) }];
+      if (!isContainer) return [unopened(file, error)];
+      return [unusable(file, error.code === ErrorCode.LimitExceeded ? 'unsupported' : 'unreadable', error)];
     }
   }
 
-  private examineRaw(file: ImageFile, start: Buffer): ExaminedImage {
+  private examineRaw(file: ImageFile, start: Buffer): Input {
     const { location, size } = file;
     const { codepage, ordinary } = this.options;
     const load = (): RawDisk => loadDisk(file, codepage);
     const glanced = ordinary ? undefined : identifyByStart(start);
-    if (glanced) return { location, load, identity: glanced };
+    if (glanced) return { location, kind: 'set', load, identity: glanced };
     if (size > LARGEST_UNMARKED_IMAGE && !statedGeometry(start)) {
-      const tooLarge = unusable(file, refusal(file, 'not a FAT disk, and too large for a floppy.'), false);
-      return { ...tooLarge, load: () => file.read(0, START_BYTES) };
+      const error = refusal(file, 'not a FAT disk, and too large for a floppy.');
+      return { location, kind: kindWithoutVolume(file, start), error, load: () => file.read(0, START_BYTES) };
     }
+    const disk = load();
     try {
-      const disk = load();
       const identity = ordinary ? undefined : identify(disk);
-      if (identity || disk.volume) return { location, load, identity, isImage: true };
+      if (identity) return { location, kind: 'set', load, identity, systemSectors: systemSectorsOf(disk) };
     } catch (error) {
-      if (hasCode(error, ErrorCode.Unsupported)) return { location, load, refusal: error, isKnownFormat: true };
+      if (hasCode(error, ErrorCode.Unsupported)) return { location, kind: 'unreadable', load, error };
       throw error;
     }
-    const what = size === 0 ? 'empty. Image the disk again.' : 'not a FAT disk. Check that it is a floppy image.';
-    return { ...unusable(file, refusal(file, what), false), load };
+    if (disk.volume) {
+      const hasFaults = faultsOf(disk, false).length > 0;
+      return { location, kind: kindOfVolume(disk.volume, disk.unreadable.length === 0), load, hasFaults };
+    }
+    const error = refusal(file, size === 0 ? 'empty. Image the disk again.' : 'not a FAT disk. Check that it is a floppy image.');
+    return { location, kind: kindWithoutVolume(file, disk.image), error, load };
   }
 }
 
@@ -145,10 +165,10 @@ function fileOf(input: ImageInput): ImageFile {
 }
 
 /** The disks in a file, or why there are none. Throws only if the file cannot be read. */
-export async function examineImage(input: ImageInput, options: ExamineOptions = {}): Promise<ExaminedImage[]> {
+export async function examineImage(input: ImageInput, options: ExamineOptions = {}): Promise<Input[]> {
   const file = fileOf(input);
   const examiner = new Examiner(options);
   let images = await examiner.examine(file, 0);
-  if (examiner.isOverLimit) images = [{ ...unusable(file, tooManyImages(file), true), container: 'an archive' }];
+  if (examiner.isOverLimit) images = [{ ...unusable(file, 'unsupported', tooManyImages(file)), container: 'an archive' }];
   return images.map((image) => ({ ...image, file: typeof input === 'string' ? input : undefined }));
 }

@@ -42,9 +42,9 @@ export class FolderTarget implements BackupTarget {
   }
 
   async finish(): ReturnType<BackupTarget['finish']> {
-    const disks = await this.images.finish();
+    const written = await this.images.finish();
     await this.replacement.commit();
-    return { disks, oldDisks: this.images.oldDisks };
+    return written;
   }
 
   close(): Promise<void> {

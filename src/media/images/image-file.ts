@@ -2,7 +2,9 @@
 import { closeSync, constants, fstatSync, lstatSync, openSync, readSync, realpathSync } from 'node:fs';
 import type { Disk } from '../../common/disk.js';
 import { BackriteError, ErrorCode, hostError } from '../../common/errors.js';
+import { changedMeanwhile, versionOf } from '../../common/file-identity.js';
 import { option } from '../../common/option-names.js';
+import { hostPath } from '../../common/paths.js';
 import { readFully } from '../../common/read-fully.js';
 import type { ImageFile } from '../../containers/container.js';
 import { mapfileBeside } from '../../containers/ddrescue.js';
@@ -26,11 +28,11 @@ function readBySector(descriptor: number, image: Buffer, position: number): numb
   return unreadable;
 }
 
-/** A file, or at most `most` bytes of it. `size` is that of the whole file. */
-export function readImage(path: string, most: number = LARGEST_IMAGE, position: number = 0): Disk & { size: number } {
+/** A file, or at most `most` bytes of it. `size` is that of the whole file, and `version` as it is after the read. */
+export function readImage(path: string, most: number = LARGEST_IMAGE, position: number = 0): Disk & { size: number; version: string } {
   let descriptor: number;
   try {
-    descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+    descriptor = openSync(hostPath(path), constants.O_RDONLY | constants.O_NONBLOCK);
   } catch (error) {
     throw hostError(ErrorCode.CannotOpen, `open ${path}`, error);
   }
@@ -41,26 +43,28 @@ export function readImage(path: string, most: number = LARGEST_IMAGE, position: 
       throw new BackriteError(ErrorCode.NotADisk, message);
     }
     const image = Buffer.alloc(Math.max(0, Math.min(stats.size - position, most)));
+    let unreadable: number[] = [];
     try {
       readFully(descriptor, image, position);
-      return { image, size: stats.size, unreadable: [] };
     } catch (error) {
-      const unreadable = readBySector(descriptor, image, position);
+      unreadable = readBySector(descriptor, image, position);
       if (unreadable.length * SECTOR >= image.length) throw hostError(ErrorCode.CannotRead, `read ${path}`, error);
-      return { image, size: stats.size, unreadable };
     }
+    return { image, size: stats.size, unreadable, version: versionOf(fstatSync(descriptor)) };
   } finally {
     closeSync(descriptor);
   }
 }
 
 export function hostImageFile(path: string): ImageFile {
+  const { size, version } = readImage(path, 0);
   return {
     location: path,
-    size: readImage(path, 0).size,
-    realLocation: lstatSync(path).isSymbolicLink() ? realpathSync(path) : undefined,
+    size,
+    realLocation: lstatSync(hostPath(path)).isSymbolicLink() ? realpathSync(hostPath(path)) : undefined,
     read(position, length) {
-      const { image, unreadable } = readImage(path, length, position);
+      const { image, unreadable, version: now } = readImage(path, length, position);
+      if (now !== version) throw changedMeanwhile(path);
       return { image, unreadable };
     },
     neighbour: (other) => (isFile(other) ? hostImageFile(other) : undefined),

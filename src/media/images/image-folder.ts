@@ -1,6 +1,7 @@
 // What a reader finds in a folder of images: the files as they stand once any interrupted replacement is finished.
-import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { namesIn, statOrNothing } from '../../files/host.js';
 import { expandWildcards } from '../../files/wildcards.js';
 import { pendingChanges, WORK_PREFIX } from './work-folders.js';
 
@@ -17,13 +18,7 @@ export function expandImages<Bytes>(inputs: (string | Bytes)[]): (string | Bytes
   });
 }
 
-export function isFile(path: string): boolean {
-  try {
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
-}
+export const isFile = (path: string): boolean => statOrNothing(path)?.isFile() === true;
 
 /** Finds the file that has an image's contents. It looks at each folder once. */
 export class CurrentFiles {
@@ -42,11 +37,11 @@ export class CurrentFiles {
     }
   }
 
-  /** The files of a folder that may be images. */
+  /** All that a folder holds but subfolders. A symlink that leads nowhere may have led to an image. */
   in(folder: string): string[] {
-    const names = new Set([...readdirSync(folder), ...this.changesIn(folder).keys()]);
+    const names = new Set([...namesIn(folder), ...this.changesIn(folder).keys()]);
     const visible = [...names].filter((name) => !name.startsWith(WORK_PREFIX));
-    return visible.flatMap((name) => this.of(join(folder, name)) ?? []).filter(isFile);
+    return visible.flatMap((name) => this.of(join(folder, name)) ?? []).filter((path) => !statOrNothing(path)?.isDirectory());
   }
 
   private changesIn(folder: string): Map<string, string | null> {

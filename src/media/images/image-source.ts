@@ -1,6 +1,6 @@
 import type { DiskIdentity, LoadedDisk, DiskSource } from '../../layouts/layout.js';
 import type { Job } from '../../job/job.js';
-import type { FoundDisk } from '../../sets/found-disk.js';
+import type { FoundDisk } from '../../sets/input.js';
 
 /** Answers each disk change with the image file. */
 export class ImageSource implements DiskSource {

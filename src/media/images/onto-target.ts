@@ -10,7 +10,7 @@ import { Volume } from '../../fat/volume.js';
 import type { Job } from '../../job/job.js';
 import { Status } from '../../job/status.js';
 import type { DiskIdentity, DiskPlan, RawDisk, WritableDisk } from '../../layouts/layout.js';
-import { sharesASetWith } from '../../sets/choice.js';
+import { sharesASetWith } from '../../sets/misfit.js';
 import { type DiskSummary, summariseDisk } from '../disk-summary.js';
 import { type Clearing, examineDisk, type ExistingDisk, setAtStake, targetFor } from '../existing-disk.js';
 import { requireWorthTheLoss } from '../protection.js';
@@ -148,11 +148,11 @@ export class OntoTarget implements BackupTarget {
       const oldSet = held ? setAtStake(path, diskIn(path), held, isErased) : [];
       await requireWorthTheLoss(path, oldSet, this.settings.protection);
     }
-    const added = (await this.overflow?.finish(this.brokenUp)) ?? [];
+    const added = (await this.overflow?.finish(this.brokenUp)) ?? { disks: [], oldDisks: [] };
     await this.replacement.commit();
-    const disks = [...this.disks, ...added].sort(byDiskNumber);
+    const disks = [...this.disks, ...added.disks].sort(byDiskNumber);
     const oldDisks = this.losing.flatMap(({ path, held }) => (held ? { path, identity: held } : []));
-    return { disks, oldDisks: [...oldDisks, ...(this.overflow?.oldDisks ?? [])] };
+    return { disks, oldDisks: [...oldDisks, ...added.oldDisks] };
   }
 
   close(): Promise<void> {

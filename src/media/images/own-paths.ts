@@ -2,12 +2,12 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Job } from '../../job/job.js';
-import { type ExaminedImage, isFound } from '../../sets/found-disk.js';
-import { examineFolder } from './gather.js';
+import { type Input, isFound } from '../../sets/input.js';
+import { examineFolder } from './find.js';
 import { expandImages, visibleNames, workPaths } from './image-folder.js';
 
 /** The paths of the sets in a folder. The folder itself is among them only if it holds nothing else. */
-export function setPathsIn(folder: string, images: ExaminedImage[]): string[] {
+export function setPathsIn(folder: string, images: Input[]): string[] {
   const files = new Set(images.filter(isFound).map(({ file, location }) => file ?? location));
   const isAllItHolds = visibleNames(folder).every((name) => files.has(join(folder, name)));
   return [...(isAllItHolds ? [folder] : []), ...files, ...workPaths(folder)];

@@ -50,14 +50,14 @@ export class ImageReplacement {
 
   constructor(private readonly job: Job) {}
 
-  /** Locks a whole folder, which it makes if need be. Call it before `claim`. */
+  /** Locks a whole folder, which it makes if need be. Call it first before any `claim`. */
   async claimFolder(folder: string): Promise<void> {
     await guarded(folder, async () => {
       for (let path = resolve(folder); !existsSync(path) && path !== dirname(path); path = dirname(path)) {
         this.created.push(path);
       }
       if (this.created.length > 0) await mkdir(folder, { recursive: true });
-      await this.lock(realpathSync(folder), 'all', folder);
+      if (!this.changes.has(realpathSync(folder))) await this.lock(realpathSync(folder), 'all', folder);
     });
   }
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { isSameSet } from '../../../src/sets/grouping.js';
+import { isSameSet } from '../../../src/sets/identity.js';
 import { Volume } from '../../../src/fat/volume.js';
 import { plainLayout } from '../../../src/layouts/plain/layout.js';
 import { readList } from '../../../src/layouts/plain/list-reader.js';

@@ -1,63 +1,18 @@
-// Several sets in one place, as on a Gotek's stick: telling them apart, and picking one.
+// Picks one of several sets in one place, as on a Gotek's stick, by its name, its id or one of its images.
 import { basename } from 'node:path';
 import { BackriteError, ErrorCode, invalidOption } from '../common/errors.js';
 import { command, option } from '../common/option-names.js';
-import { isSameNumber } from '../common/disk-number.js';
 import { count } from '../common/words.js';
 import type { DiskIdentity } from '../layouts/layout.js';
 import { chainEndingIn } from './chain-order.js';
-import type { FoundDisk } from './found-disk.js';
-import { groupBySet, headOfDisks, identitiesOf, isSameSet, setName } from './grouping.js';
-import { findMisfit } from './misfit.js';
+import type { FoundDisk } from './input.js';
+import { headOfDisks, setName } from './identity.js';
 
 export const DEFAULT_SET_NAME = 'backup';
 
 const MOST_LISTED = 8;
 /** With fewer digits, a mistyped name would too often be the start of some set's id. */
 const SHORTEST_ID = 4;
-
-function endsBefore(one: DiskIdentity, other: DiskIdentity): boolean {
-  if (one.parity || other.parity) return false;
-  return one.last === true && one.number < other.number;
-}
-
-/** Whether a disk can be one more of the set that `others` are of. */
-function continuesSet(disk: DiskIdentity, others: DiskIdentity[]): boolean {
-  const isPastAnEnd = others.some((other) => endsBefore(other, disk) || endsBefore(disk, other));
-  return !isPastAnEnd && !findMisfit(disk, others);
-}
-
-/** Whether any of `others`, which may be of several sets, is of this disk's. */
-export function sharesASetWith(disk: DiskIdentity, others: DiskIdentity[]): boolean {
-  const alike = others.filter((other) => isSameSet(other, disk));
-  if (alike.length === 0) return false;
-  if (disk.setId !== undefined) return true;
-  // Without an id, the last of them that starts a set starts the only one that can go on.
-  const start = alike.findLastIndex(({ number, parity }) => number === 1 && !parity);
-  return continuesSet(disk, alike.slice(Math.max(0, start)));
-}
-
-function goesWith(disk: FoundDisk, set: FoundDisk[]): boolean {
-  const { identity } = disk;
-  const twin = set.find((other) => isSameNumber(other.identity, identity));
-  if (twin) return twin.load().image.equals(disk.load().image);
-  return continuesSet(identity, identitiesOf(set));
-}
-
-/** Without an id, only the disks' order and their seams tell where one set ends and the next begins. */
-function splitWithoutIds(disks: FoundDisk[]): FoundDisk[][] {
-  const sets: FoundDisk[][] = [];
-  for (const disk of disks) {
-    const set = sets.findLast((candidate) => goesWith(disk, candidate));
-    if (set) set.push(disk);
-    else sets.push([disk]);
-  }
-  return sets;
-}
-
-export function separateSets(disks: FoundDisk[]): FoundDisk[][] {
-  return groupBySet(disks).flatMap((group) => (headOfDisks(group).setId ? [group] : splitWithoutIds(group)));
-}
 
 export function listSets(sets: FoundDisk[][]): string {
   const described = sets.map((set) => `${setName(headOfDisks(set))} from ${basename(set[0].location)}`);

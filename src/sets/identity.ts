@@ -1,8 +1,7 @@
-// Which disks make one set, by what they say of themselves.
-import { isSameNumber } from '../common/disk-number.js';
+// What disks say of the set that they are of.
 import type { DiskIdentity } from '../layouts/layout.js';
 import { layoutNamed } from '../layouts/registry.js';
-import type { FoundDisk } from './found-disk.js';
+import type { FoundDisk } from './input.js';
 
 /** As many digits of an id as a person needs to tell sets apart. */
 const SHOWN_ID_DIGITS = 8;
@@ -33,28 +32,4 @@ export function isSameSet(one: DiskIdentity, other: DiskIdentity): boolean {
   const differsAt = (digit: string, at: number): boolean =>
     isKnown(digit) && isKnown(otherId[at]) && digit !== otherId[at];
   return ![...id].some(differsAt);
-}
-
-/** Where an id is lost, two disks of one number can still differ too much to be two reads of one. */
-function areRivals({ identity: one }: FoundDisk, { identity: other }: FoundDisk): boolean {
-  if (!isSameNumber(one, other) || (one.setId && other.setId)) return false;
-  if (one.pieceLength === undefined || other.pieceLength === undefined) return false;
-  return one.pieceLength !== other.pieceLength;
-}
-
-export function groupBySet(disks: FoundDisk[]): FoundDisk[][] {
-  const sets: FoundDisk[][] = [];
-  const foldersWithId = new Set(disks.filter((disk) => disk.identity.setId !== undefined).map((disk) => disk.folder));
-  for (const disk of disks) {
-    const { identity, folder } = disk;
-    const hasRivalIn = (set: FoundDisk[]): boolean => set.some((other) => areRivals(disk, other));
-    let fits = sets.filter((set) => isSameSet(headOfDisks(set), identity) && !hasRivalIn(set));
-    // A disk that has lost its set's id most likely belongs with those beside it.
-    if (identity.setId === undefined && folder !== undefined && foldersWithId.has(folder)) {
-      fits = fits.filter((set) => set.at(-1)!.folder === folder);
-    }
-    if (fits.length > 0) fits.at(-1)!.push(disk);
-    else sets.push([disk]);
-  }
-  return sets;
 }

@@ -1,0 +1,47 @@
+// What was learnt of each file when it was examined. All that is decided about it later rests on this alone.
+import type { BackriteError } from '../common/errors.js';
+import type { InputKind } from '../common/findings/inputs.js';
+import type { DiskIdentity, RawDisk } from '../layouts/layout.js';
+
+/** Something that was given as a disk, and may or may not be one. */
+export interface Input {
+  /** What messages call it. Inside a ZIP that is "set.zip/disk001.img". */
+  location: string;
+  /** The host's file that holds it. */
+  file?: string;
+  /** The host's files, if it is only the files that were copied off a disk. */
+  looseFiles?: string[];
+  /** The folder or the ZIP that was given, if it was not named itself. */
+  folder?: string;
+  /** What it came in, such as "a ZIP archive". Such an image is never written to or deleted. */
+  container?: string;
+  kind: InputKind;
+  /** Only of a disk of a set. */
+  identity?: DiskIdentity;
+  /** Why it cannot be read even as an ordinary disk. */
+  error?: BackriteError;
+  /** Of an ordinary disk: `verify` would not call it sound. */
+  hasFaults?: boolean;
+  /** Of a disk without its set's id: the CRC of each sector before the data area, or 0 where it holds nothing. */
+  systemSectors?: number[];
+  /** For the media. Nothing in this folder calls it. */
+  load(): RawDisk;
+}
+
+export interface FoundDisk extends Input {
+  identity: DiskIdentity;
+}
+
+export const isFound = (input: Input): input is FoundDisk => input.identity !== undefined;
+
+/** Known to be no disk. Every other kind may be one. */
+export const isHarmless = ({ kind }: Input): boolean =>
+  kind === 'mapfile' || kind === 'finder-notes' || kind === 'no-image';
+
+export interface FoundSet {
+  disks: FoundDisk[];
+  /** Packed or unpacked copies that lie beside its raw images. */
+  copies: FoundDisk[];
+  /** What is left of disks that it lacks, and failed reads of disks that it has. */
+  remains: Input[];
+}
