@@ -8,7 +8,8 @@ import type { Job } from '../job/job.js';
 import { Status } from '../job/status.js';
 import { describeGap } from '../layouts/gaps.js';
 import { checkedAgainst } from '../common/content-hash.js';
-import { type TreeEntry, treeOf } from '../sets/chain.js';
+import type { Gap } from '../layouts/layout.js';
+import { type ChainTree, type TreeEntry, treeOf } from '../sets/chain.js';
 import type { OpenSet } from '../sets/open-set.js';
 
 /** What is to be read of the tree that a set or chain stands for. */
@@ -51,12 +52,25 @@ export async function extractWhole(set: OpenSet, sink: Sink, job: Job, thorough 
   await archive.extract(sink, { thorough });
 }
 
+/** The chosen entries, and the gaps that may hide more of them. Any other gap is only worth a word. */
+export function chooseFrom(tree: ChainTree, selection: Selection, job: Job): { chosen: TreeEntry[]; gaps: Gap[] } {
+  const chosen = selection.choose(tree.entries);
+  if (tree.gaps.length === 0) return { chosen, gaps: [] };
+  const files = new Set(chosen.filter(({ type }) => type === 'file').map(({ path }) => path));
+  const gaps = tree.gaps.filter((gap) => {
+    const { after, before, repeatsNoPath = (after ?? before) !== undefined } = gap;
+    if (selection.mayLieBetween(after, before, repeatsNoPath ? files : undefined)) return true;
+    job.warn('not-listed', null, { gap: describeGap(gap) });
+    return false;
+  });
+  return { chosen, gaps };
+}
+
 /** Throws if a disk that is needed is missing, or if nothing matches. */
 export async function planExtraction(sets: OpenSet[], selection: Selection, job: Job): Promise<ExtractionPlan> {
   job.report(Status.Searching);
   const tree = await treeOf(sets);
-  const chosen = selection.choose(tree.entries);
-  const gaps = tree.gaps.filter((gap) => selection.mayLieBetween(gap.after, gap.before, gap.isAbsence ?? false));
+  const { chosen, gaps } = chooseFrom(tree, selection, job);
   const parts = sets.map((set) => ({
     set,
     files: chosen.filter(({ type, holder }) => type === 'file' && holder === set),
@@ -74,9 +88,6 @@ export async function planExtraction(sets: OpenSet[], selection: Selection, job:
   }
 
   selection.reportUnmet(job);
-  if (gaps.length < tree.gaps.length) {
-    job.warnText('Without the catalog, only the disks given were searched. Others may hold files of the same name.');
-  }
   const unnamedLosses = gaps.map(describeGap);
   if (tree.deletionsLost) unnamedLosses.push('the list of deleted files is lost, so some of them may be back');
   return { all: tree.entries, chosen, parts, unnamedLosses };

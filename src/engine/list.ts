@@ -2,6 +2,7 @@ import type { EntryType } from '../common/entry.js';
 import { BackriteError, ErrorCode } from '../common/errors.js';
 import { describeGap } from '../layouts/gaps.js';
 import type { Outcome } from '../job/job.js';
+import { chooseFrom } from './extraction.js';
 import { runChecked } from './option-keys.js';
 import { type ReadOptions, readSelection, type SelectOptions } from './options.js';
 import { treeOf } from '../sets/chain.js';
@@ -48,20 +49,24 @@ export function list(given: ListOptions): Promise<ListResult> {
     const selection = await readSelection(options);
     return withSets(options, { ...LENIENT, lastFirst: true, anyDisk: true }, job, async (opened) => {
       job.report(Status.Searching);
-      const { entries: all, gaps, deleted, deletionsLost } = await treeOf(opened, options.dosNames);
-      const chosen = selection.choose(all);
+      const tree = await treeOf(opened, options.dosNames);
+      const { chosen, gaps } = chooseFrom(tree, selection, job);
       if (chosen.length === 0 && !selection.isEverything) {
-        throw new BackriteError(ErrorCode.NoFilesMatch, 'No files match. Leave the masks out to see what there is.');
+        const where = gaps.length > 0 ? ' on the disks that can be read' : '';
+        throw new BackriteError(
+          ErrorCode.NoFilesMatch,
+          `No files${where} match. Leave the masks out to see what there is.`,
+        );
       }
       selection.reportUnmet(job);
       const sets = await Promise.all(opened.map(summarise));
-      // Listing some of the disks is a fair thing to ask; a gap in all of them is damage.
+      // Listing some of the disks is a fair thing to ask. It does not excuse damage to those.
       const isSubset = sets.some((set) => set.missingDisks.length > 0);
       for (const gap of gaps) {
-        if (isSubset) job.warnText(`Not listed: ${describeGap(gap)}.`);
+        if (isSubset && gap.isAbsence) job.warn('not-listed', null, { gap: describeGap(gap) });
         else job.problem({ path: null, kind: 'lost', reason: describeGap(gap) });
       }
-      if (deletionsLost) job.warnText('The list of deleted files is lost, so some of them may be listed.');
+      if (tree.deletionsLost) job.warn('deletions-lost');
       const entries = chosen.map(({ path, type, size, mtime, mode, target, holder, disks, dosPath }): ListEntry => {
         const set = holder ? opened.indexOf(holder) : null;
         const entry: ListEntry = { path, type, size, mtime: isoTime(mtime), mode, set, disks: disks.slice() };
@@ -69,7 +74,7 @@ export function list(given: ListOptions): Promise<ListResult> {
         if (options.dosNames) entry.dosPath = dosPath ?? null;
         return entry;
       });
-      return { sets, entries, deleted, complete: gaps.length === 0 };
+      return { sets, entries, deleted: tree.deleted, complete: tree.gaps.length === 0 };
     });
   });
 }

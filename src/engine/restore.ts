@@ -98,7 +98,8 @@ async function restoreToFolder(
 function requireOneFile({ chosen }: ExtractionPlan): void {
   const rule = `${option('stdout')} takes one file`;
   if (chosen.length === 0) throw new BackriteError(ErrorCode.NoFilesMatch, `${rule}, and none is chosen.`);
-  const [{ path, type, target }] = chosen;
+  // The path of the first of several namesakes stands for them all, so it is no example.
+  const { path, type, target } = chosen.find((entry) => entry.pathOnDisk) ?? chosen[0];
   if (chosen.length > 1) {
     const paths = chosen.slice(0, MOST_PATHS_SHOWN).map((entry) => entry.path);
     if (chosen.length > MOST_PATHS_SHOWN) paths.push('…');

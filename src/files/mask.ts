@@ -88,7 +88,9 @@ function variantsOf(glob: string): Set<string> {
 /** The folders at the start of a glob that stand only for themselves. */
 function rootOf(glob: string): string {
   const names = glob.split('/');
-  const firstMagic = names.findIndex(hasMagic);
+  if (names.includes('..')) return '';
+  // As in DOS, "readme." stands for "readme" too.
+  const firstMagic = names.findIndex((name) => hasMagic(name) || name.endsWith('.'));
   return firstMagic < 0 ? glob : names.slice(0, firstMagic).join('/');
 }
 
@@ -116,8 +118,6 @@ function link({ mask, kind, isFallback }: Reading, tests: (NameTest | typeof ANY
 export class Mask {
   /** The folded path above all its matches; empty if they can be anywhere. */
   readonly root: string;
-  /** It is one exact name, at any depth. */
-  readonly isOneName: boolean;
   /** It has met a name that shows what it means, so what it matched before may not be meant. */
   hasChangedMeaning = false;
   private readonly asWritten: Step[];
@@ -131,7 +131,6 @@ export class Mask {
     const isPath = isPathMask(text);
     const expanded = !isPath && hasBraces(mask) ? braceExpand(mask) : [];
     this.root = isPath ? rootOf(mask) : '';
-    this.isOneName = !isPath && !hasWildcard(mask) && expanded.length === 0;
     this.asWritten = isPath ? this.pathSteps(text, false) : this.nameSteps(mask, false);
     this.fallbacks = [
       ...expanded.flatMap((name) => this.nameSteps(name, true)),

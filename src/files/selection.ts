@@ -1,5 +1,6 @@
 // Which entries a job is about: masks to include, masks to exclude, and a list file.
 import type { Entry } from '../common/entry.js';
+import { howPathsCount } from '../common/findings/files.js';
 import type { Notes } from '../common/findings/notes.js';
 import { option } from '../common/option-names.js';
 import { ancestorsOf, childOf, escapedByte, nameOf, parentOf, pathToBytes } from '../common/paths.js';
@@ -9,7 +10,7 @@ import { cleanPath, isPathMask, lastStepsOf, Mask, type Step, stepsInside } from
 import { hasWildcard } from './name-mask.js';
 import type { Sources } from './sources.js';
 
-type Named = Pick<Entry, 'path' | 'type'>;
+type Named = Pick<Entry, 'path' | 'type'> & { pathOnDisk?: string };
 
 interface Choice {
   include?: string[];
@@ -28,23 +29,25 @@ interface Rule {
   role: 'include' | 'exclude' | 'listed';
   /** The folded path above all its matches, in the backup. */
   root: string;
-  firstMatch?: string;
-  hasSeveralMatches?: boolean;
+  isMet?: boolean;
 }
 
-/** What the rules make of one folder. */
-interface FolderState {
-  foldedPath: string;
-  /** It, or a folder above it, is excluded. */
+/** What the rules make of a path, or of a folder above it. */
+interface Verdict {
   isExcluded: boolean;
-  /** It, or a folder above it, is chosen with all its contents. */
+  /** By a mask without wildcards. */
+  isExcludedByName: boolean;
   isChosen: boolean;
+}
+
+interface FolderState extends Verdict {
+  foldedPath: string;
   /** Open for the names in it, and those of them that end a mask. */
   steps: Step[];
   lastSteps: Step[];
 }
 
-type Verdict = Pick<FolderState, 'isExcluded' | 'isChosen'>;
+const NO_VERDICT: Verdict = { isExcluded: false, isExcludedByName: false, isChosen: false };
 
 export class Selection {
   readonly isEverything: boolean;
@@ -75,12 +78,13 @@ export class Selection {
     return steps.some(({ mask }) => this.masks.get(mask)!.role !== 'exclude');
   }
 
-  has({ path, type }: Named): boolean {
+  has({ path, type, pathOnDisk }: Named): boolean {
     if (this.isEverything) return true;
     if (type !== 'folder') this.samplePath ??= path;
-    const { isExcluded, isChosen } =
-      type === 'folder' ? this.stateOf(path) : this.judge(this.stateOf(parentOf(path)), fold(nameOf(path)), false);
-    return !isExcluded && (isChosen || this.takesAll);
+    const own = this.verdictOn(pathOnDisk ?? path, type);
+    // A listing shows the name that a namesake was given, so that works too. But no wildcard loses a file through it.
+    const given = pathOnDisk === undefined ? own : this.verdictOn(path, type);
+    return !own.isExcluded && !given.isExcludedByName && (own.isChosen || given.isChosen || this.takesAll);
   }
 
   /** After a pass over all entries: true if it must be made again, because a mask turned out to name something. */
@@ -88,10 +92,7 @@ export class Selection {
     const changed = [...this.masks.keys()].filter((mask) => mask.hasChangedMeaning);
     if (changed.length === 0) return false;
     for (const mask of changed) mask.hasChangedMeaning = false;
-    for (const rule of this.rules) {
-      rule.firstMatch = undefined;
-      rule.hasSeveralMatches = false;
-    }
+    for (const rule of this.rules) rule.isMet = false;
     this.folders.clear();
     return true;
   }
@@ -110,49 +111,43 @@ export class Selection {
 
   /** Nothing unless a mask with a separator has matched nothing. */
   get adviceOnPaths(): string | undefined {
-    const isNeeded = this.rules.some((rule) => rule.firstMatch === undefined && isPathMask(rule.text));
-    return isNeeded ? this.howPathsCount() : undefined;
+    const isNeeded = this.rules.some((rule) => !rule.isMet && isPathMask(rule.text));
+    return isNeeded ? howPathsCount(this.example) : undefined;
   }
 
   /** A listed file that is not there is a file missed; a mask that matches nothing is only worth a word. */
   reportUnmet(notes: Notes): void {
+    const { example } = this;
     const excludedStates = [...this.folders.values()].filter((state) => state.isExcluded);
     const excluded = new Set(excludedStates.map((state) => state.foldedPath));
-    for (const { text, role, root, firstMatch } of this.rules) {
+    for (const { text, role, root, isMet } of this.rules) {
       // A backup does not look into an excluded folder.
-      if (firstMatch !== undefined || [root, ...ancestorsOf(root)].some((folder) => excluded.has(folder))) continue;
-      if (role === 'exclude') {
-        notes.warnText(
-          `Nothing matches ${text}, so that ${option('exclude')} leaves nothing out. ${this.howPathsCount()}`,
-        );
-      } else if (role === 'listed' && !hasWildcard(text)) {
-        notes.problem({ path: text, kind: 'skipped', reason: whyNotFound(text) });
-      } else notes.warnText(`Nothing matches ${text}.${isPathMask(text) ? ` ${this.howPathsCount()}` : ''}`);
+      if (isMet || [root, ...ancestorsOf(root)].some((folder) => excluded.has(folder))) continue;
+      if (role === 'exclude') notes.warn('exclude-unmatched', text, { example });
+      else if (role === 'include' || hasWildcard(text))
+        notes.warn('mask-unmatched', text, { isPath: isPathMask(text), example });
+      else notes.problem({ path: text, kind: 'skipped', reason: whyNotFound(text) });
     }
   }
 
-  /** After `choose`: whether an unseen stretch of a path-ordered listing could hold more of what is wanted. */
-  mayLieBetween(after: string | undefined, before: string | undefined, isLeftOut: boolean): boolean {
+  /**
+   * After `choose`: true unless path order proves that nothing wanted lies between two paths. Without them it proves
+   * nothing. `settled` has the paths of files that cannot lie there again.
+   */
+  mayLieBetween(after: string | undefined, before: string | undefined, settled?: ReadonlySet<string>): boolean {
+    const around = [...ancestorsOf(before ?? '')].find((folder) => `${after ?? ''}/`.startsWith(`${folder}/`));
+    if (!this.mayHold(around ?? '')) return false;
     if (this.takesAll) return true;
-    if (this.rules.some((rule) => rule.role !== 'exclude' && rule.firstMatch === undefined)) return true;
-    const roots = new Set<string>();
-    for (const [mask, rule] of this.masks) {
-      // Who names one file, and gives only the disks that hold it, has got what they came for.
-      const isSettled = isLeftOut && mask.isOneName && !rule.hasSeveralMatches;
-      if (rule.role !== 'exclude' && !isSettled) roots.add(mask.root);
-    }
-    if (roots.has('')) return true;
-    return [after, before].some((side = '') => {
-      const isInChosenFolder = [side, parentOf(side)].some((path) => this.folders.get(path)?.isChosen);
-      return isInChosenFolder || [...ancestorsOf(fold(side))].some((folder) => roots.has(folder));
+    const roots = [...[...this.masks].map(([mask, rule]) => [mask.root, rule] as const), ...this.listedPaths];
+    return roots.some(([root, { role, text }]) => {
+      const isSettled = root === fold(cleanPath(text)) && settled?.has(cleanPath(text));
+      return role !== 'exclude' && !isSettled && mayReachBetween(root, after, before);
     });
   }
 
-  private howPathsCount(): string {
+  private get example(): string | null {
     const topFolder = [...this.folders.keys()].find((path) => path !== '');
-    const sample = this.samplePath ?? (topFolder && `${topFolder}/*`);
-    const example = sample === undefined ? '' : `, as in ${sample}`;
-    return `A mask with a / counts from the top of the set${example}; one without is a name at any depth.`;
+    return this.samplePath ?? (topFolder ? `${topFolder}/*` : null);
   }
 
   private newRule(text: string, role: Rule['role']): Rule {
@@ -191,6 +186,10 @@ export class Selection {
     for (const folder of ancestorsOf(path)) this.listedFolders.add(folder);
   }
 
+  private verdictOn(path: string, type: Named['type']): Verdict {
+    return type === 'folder' ? this.stateOf(path) : this.judge(this.stateOf(parentOf(path)), fold(nameOf(path)), false);
+  }
+
   private stateOf(folder: string): FolderState {
     let state = this.folders.get(folder);
     if (!state) {
@@ -202,39 +201,49 @@ export class Selection {
 
   private topState(): FolderState {
     const steps = [...this.masks.keys()].flatMap((mask) => mask.firstSteps);
-    return { foldedPath: '', isExcluded: false, isChosen: false, steps, lastSteps: lastStepsOf(steps) };
+    return { foldedPath: '', ...NO_VERDICT, steps, lastSteps: lastStepsOf(steps) };
   }
 
   private stateInside(parent: FolderState, name: string): FolderState {
-    const { isExcluded, isChosen } = this.judge(parent, name, true);
     const steps = stepsInside(name, parent.steps);
     const lastSteps = steps === parent.steps ? parent.lastSteps : lastStepsOf(steps);
-    return { foldedPath: childOf(parent.foldedPath, name), isExcluded, isChosen, steps, lastSteps };
+    return { foldedPath: childOf(parent.foldedPath, name), steps, lastSteps, ...this.judge(parent, name, true) };
   }
 
   /** Every mask is tried, so that each one learns whether it matches anything. */
   private judge(folder: FolderState, name: string, isFolder: boolean): Verdict {
-    let { isExcluded, isChosen } = folder;
-    const path = childOf(folder.foldedPath, name);
+    let { isExcluded, isExcludedByName, isChosen } = folder;
     for (const step of folder.lastSteps) {
       if (!step.matches(name)) continue;
       const rule = this.masks.get(step.mask)!;
       const takesFolders = rule.role === 'exclude' ? step.kind !== 'bare' : step.kind === 'tree';
       if (isFolder && !takesFolders) continue;
       step.mask.matchedAt(step);
-      noteMatch(rule, path);
-      if (rule.role === 'exclude') isExcluded = true;
-      else isChosen = true;
+      rule.isMet = true;
+      isExcluded ||= rule.role === 'exclude';
+      isExcludedByName ||= rule.role === 'exclude' && !hasWildcard(rule.text);
+      isChosen ||= rule.role !== 'exclude';
     }
-    const listed = this.listedPaths.size > 0 ? this.listedPaths.get(path) : undefined;
-    if (listed) noteMatch(listed, path);
-    return { isExcluded, isChosen: isChosen || listed !== undefined };
+    const listed = this.listedPaths.size > 0 ? this.listedPaths.get(childOf(folder.foldedPath, name)) : undefined;
+    if (listed) listed.isMet = true;
+    return { isExcluded, isExcludedByName, isChosen: isChosen || listed !== undefined };
   }
 }
 
-function noteMatch(rule: Rule, path: string): void {
-  if (rule.firstMatch === undefined) rule.firstMatch = path;
-  else if (!rule.hasSeveralMatches) rule.hasSeveralMatches = rule.firstMatch !== path;
+/** Whether a folded path, in any letter case, or something below it can sort between two others. */
+function mayReachBetween(root: string, after?: string, before?: string): boolean {
+  const keyOf = (path: string): string => path && `${path}/`.replaceAll('/', '\0');
+  // From its first accent on, a name has too many spellings to try.
+  const start = keyOf(root).replace(/.?\P{ASCII}.*/su, '');
+  // A bound counts only while the spelling so far is the same as its start.
+  const fitsFrom = (at: number, low?: string, high?: string): boolean =>
+    at === start.length ||
+    (!low && !high) ||
+    [...new Set([start[at], start[at].toUpperCase()])].some((letter) => {
+      if ((low && letter < low.charAt(at)) || (high && letter > high.charAt(at))) return false;
+      return fitsFrom(at + 1, letter === low?.[at] ? low : undefined, letter === high?.[at] ? high : undefined);
+    });
+  return fitsFrom(0, keyOf(after ?? ''), keyOf(before ?? ''));
 }
 
 const isUtf8 = (text: string): boolean => escapedByte(text) === undefined;

@@ -1,5 +1,6 @@
 // The tree that a set, or a chain of them, stands for, and which set holds each entry.
 import { ancestorsOf, byPath, comesBefore } from '../common/paths.js';
+import type { GapOfPaths } from '../layouts/gaps.js';
 import type { Gap, ListedEntry, Listing } from '../layouts/layout.js';
 import type { OpenSet } from './open-set.js';
 
@@ -10,9 +11,9 @@ export interface TreeEntry extends ListedEntry {
   whyOutdated?: string;
 }
 
-interface ChainTree {
+export interface ChainTree {
   entries: TreeEntry[];
-  gaps: Gap[];
+  gaps: GapOfPaths[];
   /** What the newest set records as deleted. */
   deleted: string[];
   /** An increment has lost its catalog, so files that it deleted are still among the entries. */

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { ErrorCode, list, restore, Status } from '../../src/index.js';
+import { diskWith, spec } from '../layouts/shared/harness.js';
 import { editImage, expectWhole, makeSet, manyFiles, restoreTo } from '../support/sets.js';
 import { noise, scratch, snapshot, writeTree } from '../support/trees.js';
 
@@ -106,6 +107,33 @@ describe('a selective restore', () => {
     const set = await fiveDisks();
     const { problems } = await restoreTo(set.images[0], { include: ['file000*'], salvage: true });
     expect(problems).toContainEqual({ path: null, kind: 'lost', reason: expect.stringContaining('disk 2 is missing') });
+  });
+
+  describe.for(['set', 'plain', 'msdos'])('without the last disk, in the %s layout', (layout) => {
+    const files = { 'D/1.CFG': '1', 'D/A.DAT': noise(500_000, 1), 'D/B.DAT': noise(500_000, 2), 'D/Z/1.CFG': '2' };
+    const firstDisk = async () => (await makeSet(files, { layout, size: 720, restorer: false })).images[0];
+
+    test('no mask passes for complete, unless it is the path of a file that cannot recur', async () => {
+      const image = await firstDisk();
+      const hasGap = async (mask: string) =>
+        (await restoreTo(image, { include: [mask], salvage: true })).problems.some(({ path }) => path === null);
+      for (const mask of ['D', './D', 'D/*.CFG', '1.CFG', 'd/1.cfg']) expect(await hasGap(mask), mask).toBe(true);
+      expect(await hasGap('D/1.CFG')).toBe(layout === 'msdos');
+      await expect(list({ images: image, include: ['NONE'] })).rejects.toThrow(/on the disks that can be read/);
+    });
+  });
+
+  test('takes namesakes by their name on the disk, and each by the name that it is given', async () => {
+    const folder = scratch();
+    const disks = [diskWith({ 'A.EXE': '1', D: 'file' }), diskWith({ 'A.EXE': '2' })];
+    disks[1].addFile(spec('IN'), Buffer.from('in'), disks[1].addFolder(spec('D')));
+    disks.forEach(({ image }, at) => fs.writeFileSync(join(folder, `${at}.img`), image));
+    const chosen = async (masks: object) => (await list({ images: folder, ...masks })).entries.map(({ path }) => path);
+    expect(await chosen({ include: ['A.EXE'] })).toEqual(['A.EXE', 'A (2).EXE']);
+    expect(await chosen({ include: ['A (2).EXE'] })).toEqual(['A (2).EXE']);
+    expect(await chosen({ include: ['D/IN'] })).toEqual(['D (2)', 'D (2)/IN']);
+    expect(await chosen({ exclude: ['A.EXE', 'D (2)'] })).toEqual(['D']);
+    expect(await chosen({ include: ['*.EXE'], exclude: ['*2*'] })).toEqual(['A.EXE', 'A (2).EXE']);
   });
 
   test('names a listed file that is not there, as list does, and refuses an empty list', async () => {

@@ -67,6 +67,24 @@ test.for([`${'*a'.repeat(40)}b*a`, `x/${'*a'.repeat(40)}b*a`])('%s does not take
   expect(await chosenBy({ include: [mask] }, [`x/b${'a'.repeat(200)}`])).toEqual([]);
 });
 
+test.for([
+  [{ include: ['docs/*'] }, undefined, undefined, true],
+  [{ include: ['docs/*'] }, 'e', undefined, false],
+  [{ include: ['docs/*'] }, 'E', undefined, true],
+  [{ include: ['docs/*'] }, undefined, 'a', true],
+  [{ include: ['docs/*'] }, 'a', 'e', true],
+  [{ include: ['docs/*'] }, 'docs/z', 'e', true],
+  [{ include: ['docs/*'] }, 'docs2', 'e', false],
+  [{ include: ['T/docs'] }, 'T/E', 'T/c', false],
+  [{ include: ['a/b.'] }, 'a/a', 'a/b!', true],
+  [{ include: ['./é'] }, 'e', 'f', true],
+  [{ include: ['name'] }, 'x', 'y', true],
+  [{ exclude: ['tmp'] }, 'tmp/a', 'tmp/b/c', false],
+  [{ exclude: ['tmp'] }, 'tmp/a', 'u', true],
+] as const)('%j between %s and %s: %s', async ([masks, after, before, mayLie]) => {
+  expect((await readSelection(masks)).mayLieBetween(after, before)).toBe(mayLie);
+});
+
 describe('a name that exists is meant as it is', () => {
   const PATHS = ['app/D/d.md', 'app/[id]/page.c', 'app/[id]/page.h', 'app/i/i.md', 'x1', 'x{1,2}'];
 
@@ -170,9 +188,9 @@ describe('a list file', () => {
 
   test('names the lines that match nothing', async () => {
     const selection = await readSelection({ filesFrom: listFile('fileit\nreadme\n*.none') });
-    const said = [];
+    const notes = new Notes();
     selection.choose(FILES.map((path) => ({ path, type: 'file' })));
-    selection.reportUnmet({ warn: (message) => said.push(message), problem: ({ path }) => said.push(path) });
-    expect(said).toEqual(['readme', 'Nothing matches *.none.']);
+    selection.reportUnmet(notes);
+    expect(notes.outcome).toMatchObject({ problems: [{ path: 'readme' }], warnings: ['Nothing matches *.none.'] });
   });
 });

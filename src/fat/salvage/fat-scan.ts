@@ -1,7 +1,8 @@
 // Walks a disk that may be damaged. No cluster is listed twice, so a folder that loops costs no more than the disk.
+import { type Remark, remark } from '../../common/findings/notes.js';
+import { folderName, hasOrphans } from '../../common/findings/volumes.js';
 import { MAX_PATH_BYTES } from '../../common/limits.js';
 import { childOf } from '../../common/paths.js';
-import { count } from '../../common/words.js';
 import type { OemText } from '../codepage.js';
 import {
   decodeDirectory,
@@ -38,9 +39,6 @@ interface DirectoryTail {
   parent?: FoundEntry;
 }
 
-const hasOrphans = (orphans: number): string => `has ${count(orphans, 'cluster')} in use by no file`;
-const folderName = (folder?: FoundEntry): string => (folder ? `the folder ${folder.path}` : 'the root directory');
-
 const CUT_SHORT = 'it lies past the end of the image, which is cut short';
 const TOO_DEEP = `its folders are nested too deeply for a path of ${MAX_PATH_BYTES} bytes`;
 
@@ -54,8 +52,8 @@ export class FatScan {
   readonly found: FoundEntry[] = [];
   /** Why entries may be missing from `found`. */
   readonly gaps: string[] = [];
-  /** What is wrong, and not known to have lost anything. Each follows "Disk 1". */
-  readonly warnings: string[] = [];
+  /** What is wrong, and not known to have lost anything. */
+  readonly remarks: Remark[] = [];
 
   private readonly sectors: SectorStates;
   private readonly claims: Claims;
@@ -81,7 +79,7 @@ export class FatScan {
       for (const tail of this.tails) this.listHidden(tail);
       this.orphans = this.claims.orphans(copies).length;
     }
-    if (!volume.table.copiesAgree()) this.warnings.push('has copies of the FAT that differ');
+    if (!volume.table.copiesAgree()) this.remarks.push(remark('fats-differ'));
     const markedCopies = copies.filter((copy) => volume.table.isMarked(copy));
     if (this.gaps.length === 0) this.reportUnaccounted(markedCopies, wasImagedBadly);
   }
@@ -172,7 +170,7 @@ export class FatScan {
     const sound = entries.filter((entry) => this.isEntry(entry));
     if (end >= 0) this.tails.push({ slots: slots.slice(end).filter(isReadable), parent });
 
-    const where = folderName(parent);
+    const where = folderName(parent?.path ?? '');
     if (end < 0 && !isWholeChain) this.gaps.push(`${where} loops, or its chain in the FAT is broken`);
     else if (!used.every(isReadable)) this.gaps.push(`a part of ${where} cannot be read`);
     else if (sound.length < entries.length || (parent && end === 0)) this.gaps.push(`${where} is damaged`);
@@ -191,8 +189,7 @@ export class FatScan {
     for (const entry of entries) {
       if (this.isLive(entry) || (isEmpty(entry) && !lostItsLetter(entry))) this.add(entry, parent);
     }
-    const hidden = count(this.found.length - first, 'entry', 'entries');
-    this.warnings.push(`has ${hidden} behind the mark that ends ${folderName(parent)}, where DOS does not look`);
+    this.remarks.push(remark('entries-behind-end', { entries: this.found.length - first, folder: parent?.path ?? '' }));
     this.enterFolders(first);
   }
 
@@ -228,21 +225,25 @@ export class FatScan {
     return end % sectorSize === 0 && isFiller(this.volume.image.subarray(end, end + sectorSize));
   }
 
-  /** Copy protection and stray marks leave clusters in use too, but with no data or no end to their chain. */
-  private couldBeOfFile(cluster: number, copy: number): boolean {
-    const { image, geometry, table } = this.volume;
+  private holdsData(cluster: number): boolean {
+    const { image, geometry } = this.volume;
     const start = clusterOffset(geometry, cluster);
-    return !isFiller(image.subarray(start, start + geometry.clusterSize)) && table.chain(cluster, copy) !== undefined;
+    return !isFiller(image.subarray(start, start + geometry.clusterSize));
   }
 
-  private findWipedDirectory(markedCopies: number[]): string | undefined {
-    if (!this.tails.some((tail) => this.mayBeWiped(tail))) return undefined;
-    // One copy is enough: the other may have been wiped with the directory.
+  private findLostDirectory(markedCopies: number[]): string | undefined {
+    const mayBeWiped = this.tails.some((tail) => this.mayBeWiped(tail));
+    const givesNothing = this.found.every(({ entry }) => isFolder(entry) || entry.size === 0);
+    if (!mayBeWiped && !givesNothing) return undefined;
+    // One copy is enough: the other may have been lost with the directory.
     for (const copy of markedCopies.length > 0 ? markedCopies : [0]) {
       const orphans = this.claims.orphans([copy]);
       const isRootEmpty = orphans.length > 0 && this.found.length === 0;
-      if (isRootEmpty || orphans.some((cluster) => this.couldBeOfFile(cluster, copy))) {
-        return `it ${hasOrphans(orphans.length)}, and a directory sector may have been wiped`;
+      // Copy protection and stray marks leave clusters in use too, but with no data or no end to their chain.
+      const couldBeOfFile = (cluster: number): boolean =>
+        this.holdsData(cluster) && (givesNothing || this.volume.table.chain(cluster, copy) !== undefined);
+      if ((mayBeWiped && isRootEmpty) || orphans.some(couldBeOfFile)) {
+        return `it ${hasOrphans(orphans.length)}, and a directory sector may have been ${mayBeWiped ? 'wiped' : 'lost'}`;
       }
     }
     return undefined;
@@ -251,10 +252,10 @@ export class FatScan {
   /** Only the FAT still tells of files whose entries are gone. */
   private reportUnaccounted(markedCopies: number[], wasImagedBadly: boolean): void {
     const isAllWiped = markedCopies.length === 0 && this.found.length === 0;
-    const wiped = isAllWiped ? 'its FATs and root directory are wiped' : this.findWipedDirectory(markedCopies);
+    const wiped = isAllWiped ? 'its FATs and root directory are wiped' : this.findLostDirectory(markedCopies);
     if (wiped) this.gaps.push(wiped);
     else if (this.orphans > 0 && wasImagedBadly) {
       this.gaps.push(`it ${hasOrphans(this.orphans)}, and a directory sector may have been left out`);
-    } else if (this.orphans > 0) this.warnings.push(hasOrphans(this.orphans));
+    } else if (this.orphans > 0) this.remarks.push(remark('orphan-clusters', { clusters: this.orphans }));
   }
 }

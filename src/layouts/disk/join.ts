@@ -1,8 +1,8 @@
 // Pieces that another tool cut: NAME.001, NAME.002… Nothing records how many there were.
 import type { Notes } from '../../common/findings/notes.js';
-import { option } from '../../common/option-names.js';
 import { nameOf } from '../../common/paths.js';
 import { ranges, span, threeDigits } from '../../common/words.js';
+import type { DistinctItems } from '../shared/distinct-paths.js';
 import type { Item } from '../shared/inventory.js';
 
 type Pieces = [number: number, item: Item][];
@@ -23,7 +23,9 @@ function findSeries(items: Map<string, Item>): [path: string, pieces: Pieces][] 
 function joined(path: string, pieces: Pieces): Item {
   const numbers = pieces.map(([number]) => number);
   const missing = span(1, numbers.at(-1)!).filter((number) => !numbers.includes(number));
-  const whole: Item = { entry: { ...pieces[0][1].entry, path, size: 0, dosPath: undefined }, parts: [] };
+  const first = pieces[0][1].entry;
+  const pathOnDisk = first.pathOnDisk?.slice(0, -'.001'.length);
+  const whole: Item = { entry: { ...first, path, pathOnDisk, size: 0, dosPath: undefined }, parts: [] };
   for (const [number, { entry, parts }] of pieces) {
     // After a missing piece, nobody knows where the bytes belong.
     if (number < (missing[0] ?? Infinity)) whole.parts.push({ ...parts[0], position: whole.entry.size });
@@ -35,22 +37,19 @@ function joined(path: string, pieces: Pieces): Item {
 }
 
 /** Replaces each series by the file that it was cut from. */
-export function joinPieces(items: Map<string, Item>, disputed: Set<string>, notes: Notes): void {
+export function joinPieces(items: DistinctItems, notes: Notes): void {
   const series = findSeries(items);
-  if (series.length === 0)
-    notes.warnText('There is nothing to join: no two files are named like NAME.001 and NAME.002.');
+  if (series.length === 0) notes.warn('nothing-to-join');
   for (const [path, pieces] of series) {
-    if (items.has(path) || pieces.some(([, item]) => disputed.has(item.entry.path))) {
-      const why = items.has(path) ? 'something else has that name' : 'two of them have the same number';
-      notes.warnText(`The pieces of ${path} are left as they are, because ${why}.`);
+    if (items.has(path) || pieces.some(([, item]) => items.copies.has(item.entry.path))) {
+      notes.warn('pieces-not-joined', path, { isNameTaken: items.has(path) });
       continue;
     }
     for (const [, item] of pieces) items.delete(item.entry.path);
     items.set(path, joined(path, pieces));
     const [[, previous], [number, last]] = pieces.slice(-2);
     if (last.entry.size < previous.entry.size) continue;
-    const next = `${nameOf(path)}.${threeDigits(number + 1)}`;
-    notes.warnText(`Check ${path}: its last piece is no smaller than the one before, so there may be a ${next} too.`);
+    notes.warn('piece-may-follow', path, { next: `${nameOf(path)}.${threeDigits(number + 1)}` });
   }
 }
 
@@ -65,6 +64,5 @@ function looksCut(pieces: Pieces): boolean {
 export function mentionPieces(items: Map<string, Item>, notes: Notes): void {
   const startsAtOne = ([[number]]: Pieces): boolean => number <= 1;
   const [path] = findSeries(items).find(([, pieces]) => startsAtOne(pieces) && looksCut(pieces)) ?? [];
-  if (!path) return;
-  notes.warnText(`${path}.001 and the files numbered like it may be pieces of one file. ${option('join')} joins them.`);
+  if (path) notes.warn('may-be-pieces', path);
 }

@@ -48,7 +48,7 @@ export function stepAside(entries: DiskEntry[], volume: Volume, { codepage, note
     while (inUse.has(spellings(item.names)[0]));
     const [given] = spellings(item.names);
     inUse.add(given);
-    notes.warnText(`The name of ${item.node.entry.path} is taken on disk ${disk}, so it is called ${given} there.`);
+    notes.warn('name-taken-on-disk', item.node.entry.path, { disk, dosName: given });
   }
 }
 

@@ -9,6 +9,7 @@ import { foundItem } from '../shared/found-item.js';
 import { assemble, type Fragment } from '../shared/fragments.js';
 import { type Inventory, type Item, type Part, takeRollCall, warnOfOtherFiles } from '../shared/inventory.js';
 import { OpenDisk } from '../shared/open-disk.js';
+import { borneOut, disputedPaths } from './damaged-list.js';
 import { detailsOf, entriesOf } from './identify.js';
 import { LIST_NAME, type ListEntry, type Piece } from './list.js';
 
@@ -61,13 +62,27 @@ function fragmentOf(listed: ListEntry, { number, position, wholeSize }: Piece, d
   };
 }
 
-/** Files that a damaged list may once have named. Nothing vouches for them, so they go only into a partial copy. */
-async function unlistedItems(diskSource: DiskSource, identity: DiskIdentity): Promise<Item[]> {
-  const unlisted = new Set(detailsOf(identity).unlisted);
-  const [disk] = (await diskSource.read(identity.number)).map((read) => new OpenDisk(read));
-  const whyLost = `the damaged ${LIST_NAME} of disk ${identity.number} has no checksum for it`;
-  const files = disk?.files().filter((found) => unlisted.has(found.dosPath)) ?? [];
-  return files.map((found) => ({ ...foundItem(disk.fatScan!, found, identity.number), whyLost }));
+function linesOf(identity: DiskIdentity): ListEntry[] {
+  const { list } = detailsOf(identity);
+  return list ? entriesOf(list) : [];
+}
+
+/** What holds of a damaged list, and the files that it may once have named. Those go only into a partial copy. */
+async function salvageList(
+  diskSource: DiskSource,
+  identity: DiskIdentity,
+  disputed: Set<string>,
+): Promise<[lines: ListEntry[], unlisted: Item[]]> {
+  const reads = (await diskSource.read(identity.number)).map((read) => new OpenDisk(read));
+  const [disk] = reads.toSorted((one, other) => other.files().length - one.files().length);
+  if (!disk?.fatScan) return [[], []];
+  const isProved = (line: ListEntry): boolean => reads.some((read) => readChecked(read, line).damage.length === 0);
+  const proved = linesOf(identity).filter((line) => line.entry.type !== 'file' || isProved(line));
+  const named = new Set([LIST_NAME, ...proved.map((line) => line.dosPath)]);
+  const whyLost = `the damaged ${LIST_NAME} of disk ${identity.number} has no checksum that fits it`;
+  const unlisted = disk.files().filter((found) => !named.has(found.dosPath));
+  const items = unlisted.map((found) => ({ ...foundItem(disk.fatScan!, found, identity.number), whyLost }));
+  return [borneOut(proved, disk.fatScan.found, disputed), items];
 }
 
 function rank(identity: DiskIdentity): number {
@@ -77,7 +92,9 @@ function rank(identity: DiskIdentity): number {
 
 export async function takeInventory(diskSource: DiskSource, options: ReadOptions): Promise<Inventory> {
   const codepage = options.codepage ?? DEFAULT_CODEPAGE;
-  const { disks, gaps } = await takeRollCall(diskSource, rank);
+  const { disks, gaps: absences } = await takeRollCall(diskSource, rank);
+  const gaps: Inventory['gaps'] = absences.map((gap) => ({ ...gap, repeatsNoPath: true }));
+  let disputed: Set<string> | undefined;
   const items = new Map<string, Item>();
   const add = (item: Item): void => {
     if (!items.has(item.entry.path)) items.set(item.entry.path, item);
@@ -89,7 +106,11 @@ export async function takeInventory(diskSource: DiskSource, options: ReadOptions
     const { number } = identity;
     const { list, unlisted } = detailsOf(identity);
     const thisDisk = [number];
-    for (const listed of list ? entriesOf(list) : []) {
+    const [lines, lost] = list?.intact
+      ? [entriesOf(list), []]
+      : await salvageList(diskSource, identity, (disputed ??= disputedPaths(disks.flatMap(linesOf))));
+    unproved.push(lost);
+    for (const listed of lines) {
       if (listed.piece) fragments.push(fragmentOf(listed, listed.piece, number));
       else if (listed.entry.type === 'file') add(wholeItem(listed, thisDisk, codepage));
       else add({ entry: { disks: thisDisk, ...listed.entry }, parts: [] });
@@ -103,7 +124,6 @@ export async function takeInventory(diskSource: DiskSource, options: ReadOptions
         : `only ${option('layout', 'disk')} reads its files, unchecked`;
       const reason = `${LIST_NAME} of disk ${number} is damaged or was edited, so ${effect}`;
       gaps.push({ reason, disk: number });
-      unproved.push(await unlistedItems(diskSource, identity));
     }
   }
   for (const item of [...assemble(fragments, disks), ...unproved.flat()]) add(item);

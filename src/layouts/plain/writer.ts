@@ -228,8 +228,6 @@ export async function write(job: WriteJob): Promise<Written> {
     throw new BackriteError(ErrorCode.CannotRead, 'None of the files could be read. Check their permissions.');
   }
   const tooDeep = stored.filter(({ entry, dosPath }) => entry.type === 'file' && isTooDeep('file', dosPath));
-  if (tooDeep.length > 0) {
-    job.notes.warnText(`DOS cannot reach ${count(tooDeep.length, 'file')} in folders whose DOS path is over 63 bytes.`);
-  }
+  if (tooDeep.length > 0) job.notes.warn('dos-path-too-long', null, { files: tooDeep.length });
   return { stored: stored.map((node) => node.entry), shortenedNames: stored.filter((node) => node.isShortened).length };
 }

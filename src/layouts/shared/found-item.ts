@@ -16,7 +16,8 @@ function readerOf(slot: number, size: number): (disk: OpenDisk) => FileData {
 }
 
 /** A file or folder as its directory entry describes it. */
-export function foundItem(fatScan: FatScan, found: FoundEntry, disk: number, path: string = found.path): Item {
+export function foundItem(fatScan: FatScan, found: FoundEntry, disk: number): Item {
+  const { path } = found;
   const { attributes, stamp, size, slots } = found.entry;
   const isFile = !isFolder(found.entry);
   return {

@@ -56,6 +56,13 @@ test('nor is a cluster in use that holds nothing, but one that could be a file i
   expect((await readDisks([volume.image])).gaps).toEqual([expect.stringContaining('wiped')]);
 });
 
+test('a disk that gives no file, while its FAT holds data, has a gap', async () => {
+  const volume = diskWith({ A: noise(3000) });
+  volume.addFolder(spec('EMPTY'));
+  volume.image[volume.find('A')!.slots[0]] = 0xe5;
+  expect((await readDisks([volume.image])).gaps).toEqual([expect.stringMatching(/^on disk1.img, it has 3 clusters/)]);
+});
+
 describe('sectors of zeros', () => {
   const warningsOf = async (image: Buffer) => (await readDisks([image])).warnings;
   const zeros = (size: number) => Buffer.alloc(size);

@@ -85,7 +85,7 @@ describe('filled sectors', () => {
 
   test.for([0, 0xf6, BAD_SECTOR])('a FAT filled with %s gives way to its copy', async (fill) => {
     const { warnings } = await expectLost(fillSector(disk().image, 512, fill), {});
-    expect(warnings).toEqual(['Disk 1 has copies of the FAT that differ.']);
+    expect(warnings).toEqual(['disk1.img has copies of the FAT that differ.']);
   });
 });
 
@@ -183,7 +183,7 @@ test('several disks make one tree, in which equal files count once and others ge
   const disks = [diskWith({ 'README.TXT': 'one', LOGO: 'same' }), diskWith({ 'README.TXT': 'two', LOGO: 'same' })];
   const { files, warnings } = await readDisks(disks.map((volume) => volume.image));
   expectFiles(files, { 'README.TXT': 'one', 'README (2).TXT': 'two', LOGO: 'same' });
-  expect(warnings).toEqual(['Disk 2 holds another README.TXT, which goes by the name README (2).TXT.']);
+  expect(warnings).toEqual(['disk2.img holds another README.TXT, which goes by the name README (2).TXT.']);
 });
 
 describe('--join', () => {

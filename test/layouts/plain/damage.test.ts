@@ -2,9 +2,10 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { verify } from '../../../src/index.js';
+import { plainLayout } from '../../../src/layouts/plain/layout.js';
 import { editImage, makeSet, restoreTo } from '../../support/sets.js';
 import { noise, prose, scratch } from '../../support/trees.js';
-import { diskWith } from '../shared/harness.js';
+import { diskWith, expectFiles, fileOn, readDisks, replaceFile, writeWith } from '../shared/harness.js';
 
 const FILES = { 'BIG.DAT': noise(200_000), 'Long name.txt': 'text' };
 
@@ -41,6 +42,44 @@ describe.for([
     const { problems } = await restoreTo(folder);
     expect(problems).toContainEqual(expect.objectContaining({ path: 'BIG.DAT', kind: 'lost' }));
     expect(problems.at(-1).reason).toContain(`DISKLIST.TXT of disk ${at + 1} is damaged`);
+  });
+});
+
+describe('a damaged list gives nothing under the name of another', () => {
+  const files = {
+    'A/F1': '1',
+    'A/F3': '3',
+    'B/F1': 'b',
+    'B/link': { link: 'F1' },
+    'long:name1': 'x',
+    'long:name3': 'y',
+  };
+  const readWith = async (from: string | RegExp, to: string) => {
+    const { images } = await writeWith(plainLayout, files);
+    replaceFile(images[0], 'DISKLIST.TXT', Buffer.from(`${fileOn(images[0], 'DISKLIST.TXT')}`.replace(from, to)));
+    const restored = await readDisks(images);
+    expect(restored.gaps).toHaveLength(1);
+    return restored;
+  };
+
+  test.for([
+    ['a file', / F1\r/, ' F3\r'],
+    ['a folder', / B\r/, ' A\r'],
+  ] as const)('if the name of %s has changed', async ([, from, to]) => {
+    const restored = await readWith(from, to);
+    expectFiles(restored.files, files);
+    expect(restored.entries['A/link']).toBeUndefined();
+  });
+
+  test('if two names that only the list has are the same', async () => {
+    const { files: restored, entries } = await readWith('long:name1', 'long:name3');
+    expect(Object.keys(restored).filter((path) => !path.includes('/'))).toEqual(['LONG_N~1', 'LONG_N~2']);
+    expect(entries['B/link'].target).toBe('F1');
+  });
+
+  test("if a folder's line is lost", async () => {
+    const { files: restored, lost, entries } = await readWith(/folder \\B.*/, '');
+    expect([`${restored['A/F1']}`, Object.keys(lost), entries['A/link']]).toEqual(['1', ['B/F1'], undefined]);
   });
 });
 

@@ -1,0 +1,15 @@
+// The wording of findings about a FAT volume. The subject is the image.
+import { count } from '../words.js';
+
+export const hasOrphans = (clusters: number): string => `has ${count(clusters, 'cluster')} in use by no file`;
+export const folderName = (path: string): string => (path ? `the folder ${path}` : 'the root directory');
+
+export const VOLUME_FINDINGS = {
+  'fats-differ': (image: string) => `${image} has copies of the FAT that differ.`,
+  'orphan-clusters': (image: string, { clusters }: { clusters: number }) => `${image} ${hasOrphans(clusters)}.`,
+  'entries-behind-end': (image: string, { entries, folder }: { entries: number; folder: string }) =>
+    `${image} has ${count(entries, 'entry', 'entries')} behind the mark that ends ${folderName(folder)}, ` +
+    'where DOS does not look.',
+  'namesake-on-disk': (image: string, { path, givenPath }: { path: string; givenPath: string }) =>
+    `${image} holds another ${path}, which goes by the name ${givenPath}.`,
+};
