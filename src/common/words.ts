@@ -10,6 +10,12 @@ export function count(value: number, noun: string, plural: string = `${noun}s`):
   return `${grouped(value)} ${value === 1 ? noun : plural}`;
 }
 
+/** "A, B, C, D, E and 7 others". */
+export function someOf(names: string[], most: number = 5): string {
+  const unnamed = names.length - most;
+  return names.slice(0, most).join(', ') + (unnamed > 0 ? ` and ${count(unnamed, 'other')}` : '');
+}
+
 /** "gzip, xz or none". */
 export function alternatives(words: readonly string[]): string {
   return words.length < 2 ? words.join('') : `${words.slice(0, -1).join(', ')} or ${words.at(-1)}`;

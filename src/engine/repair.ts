@@ -8,6 +8,7 @@ import type { DiskSummary } from '../media/disk-summary.js';
 import type { Image } from '../media/images/find.js';
 import { NewImages } from '../media/images/new-images.js';
 import { ImageReplacement } from '../media/images/replacement.js';
+import { healthOf } from '../sets/health.js';
 import type { OpenSet } from '../sets/open-set.js';
 import { withSets } from './open-sets.js';
 import { runChecked } from './option-keys.js';
@@ -28,13 +29,14 @@ export interface RepairResult extends Outcome {
   disks: (DiskSummary & { repaired: boolean })[];
 }
 
-async function rebuild({ archive }: OpenSet, output: NewImages): Promise<RepairResult['disks']> {
+async function rebuild(set: OpenSet, output: NewImages): Promise<RepairResult['disks']> {
+  const { archive } = set;
   const salvage = command('restore', 'salvage');
-  if (!archive.examine || !archive.rebuild) {
+  if (!archive.rebuild) {
     const message = `Only backrite's own sets can be repaired, and this is another layout. Try ${salvage}.`;
     throw new BackriteError(ErrorCode.Unsupported, message);
   }
-  const health = await archive.examine();
+  const health = await healthOf(set);
   if (!health.repairable) {
     const message = `The damage is past repair. ${salvage} restores every file that is still whole.`;
     throw new BackriteError(ErrorCode.Damaged, message);

@@ -7,11 +7,11 @@ import { Checker } from '../files/compare.js';
 import { scanTree } from '../files/scan.js';
 import type { Job, Outcome } from '../job/job.js';
 import { Status } from '../job/status.js';
-import type { DiskHealth, DiskSource } from '../layouts/layout.js';
+import type { DiskIdentity, DiskSource } from '../layouts/layout.js';
 import { setPathsOf } from '../media/images/own-paths.js';
 import { requireFullSet } from '../sets/chain-order.js';
 import { treeOf } from '../sets/chain.js';
-import { healthOf } from '../sets/health.js';
+import { type DiskHealth, healthOf } from '../sets/health.js';
 import type { OpenSet } from '../sets/open-set.js';
 import { type SetSummary, summarise } from '../sets/summary.js';
 import { extractTree, extractWhole, withProgress } from './extraction.js';
@@ -50,24 +50,31 @@ export interface SetReport extends SetSummary {
 }
 
 export interface VerifyResult extends Outcome {
-  /** Every disk is there and undamaged, no file is lost, and none differs. */
+  /** Every disk is there, every image of it is undamaged and of the right length, no file is lost, and none differs. */
   sound: boolean;
   sets: SetReport[];
   /** With `against`: what the folder has and the backup has not. That alone does not make it unsound. */
   notInBackup: string[];
 }
 
-async function lostWithoutParity({ diskSource }: OpenSet, options: VerifyOptions, job: Job): Promise<string[]> {
-  const identities = diskSource.identities.filter((identity) => !identity.parity);
-  const notes = new Notes();
-  const dataOnly: DiskSource = {
+/** The set as it would be with only some of its images. What is found in reading it is not reported again. */
+function narrowed(set: OpenSet, identities: DiskIdentity[], options: VerifyOptions, job: Job): OpenSet {
+  const whole = set.diskSource;
+  const diskSource: DiskSource = {
     identities,
     mayHaveMore: false,
-    locate: (number) => diskSource.locate(number),
-    findAll: () => diskSource.findAll(),
-    read: (number) => diskSource.read(number),
+    locate: (number, parity) => whole.locate(number, parity),
+    findAll: () => whole.findAll(),
+    read: async (number, parity) =>
+      (await whole.read(number, parity)).filter((read) => identities.includes(read.identity)),
   };
-  if (identities.length > 0) await openArchive(dataOnly, options, job, new Notes()).extract(new Checker(notes));
+  return { ...set, diskSource, archive: openArchive(diskSource, options, job, new Notes()) };
+}
+
+async function lostWithoutParity(set: OpenSet, options: VerifyOptions, job: Job): Promise<string[]> {
+  const dataDisks = set.diskSource.identities.filter((identity) => !identity.parity);
+  const notes = new Notes();
+  if (dataDisks.length > 0) await narrowed(set, dataDisks, options, job).archive.extract(new Checker(notes));
   return notes.problems.flatMap(({ path }) => path ?? []);
 }
 
@@ -85,16 +92,24 @@ function reportOn(set: OpenSet, { number, parity, missing, faults, badSectors, g
   };
 }
 
-/** Their bytes are combined, or the first is taken, so a sound read can hide a damaged one. */
-async function warnOfSecondReads({ diskSource }: OpenSet, job: Job): Promise<void> {
-  const { identities } = diskSource;
-  const repeated = identities.filter((disk, at) => identities.slice(0, at).some((other) => isSameNumber(other, disk)));
-  for (const { number, parity } of repeated) {
-    const [first, ...others] = await diskSource.read(number, parity);
-    for (const { location } of others.filter(({ image }) => !image.equals(first.image))) {
-      job.warnText(
-        `${location} differs from ${first.location}, which is the same disk. To check it, leave that one out.`,
-      );
+/** A sound read of a disk hides a damaged one, so each is checked alone. A report names the first that is damaged. */
+async function checkEachRead(set: OpenSet, reports: DiskReport[], options: VerifyOptions, job: Job): Promise<void> {
+  const { identities } = set.diskSource;
+  const readsOfDisks = reports.map((report) => identities.filter((identity) => isSameNumber(identity, report)));
+  const rounds = Math.max(...readsOfDisks.map((reads) => reads.length));
+  if (rounds < 2) return;
+  for (let round = 0; round < rounds; round++) {
+    const chosen = readsOfDisks.flatMap((reads) => reads[round] ?? reads[0] ?? []);
+    const { disks } = await healthOf(narrowed(set, chosen, options, job));
+    for (const [at, report] of reports.entries()) {
+      if (readsOfDisks[at].length < 2 || round >= readsOfDisks[at].length) continue;
+      const reads = await set.diskSource.read(report.number, report.parity);
+      const { location, image } = reads[round];
+      const health = disks.find((disk) => isSameNumber(disk, report))!;
+      if (!image.equals(reads[0].image)) job.warn('reads-differ', location, { first: reads[0].location });
+      if (health.faults.length === 0) continue;
+      if (report.state === 'sound') reports[at] = { ...reportOn(set, health), path: location };
+      else if (round > 0) job.warn('read-damaged', location, { faults: health.faults });
     }
   }
 }
@@ -107,16 +122,16 @@ async function verifySet(set: OpenSet, options: VerifyOptions, job: Job): Promis
   const lost = job.problems.slice(known);
 
   const health = await healthOf(set);
-  await warnOfSecondReads(set, job);
   const disks = health.disks.map((disk) => reportOn(set, disk));
   const isParityAtWork =
     disks.some((disk) => !disk.parity && disk.state !== 'sound') && disks.some((disk) => disk.parity);
   const mended = canOpen && isParityAtWork ? await lostWithoutParity(set, options, job) : [];
+  await checkEachRead(set, disks, options, job);
   const checked = canOpen ? 'contents' : 'disks';
   return {
     ...(await summarise(set)),
     sound: lost.length === 0 && disks.every((disk) => disk.state === 'sound'),
-    repairable: health.repairable,
+    repairable: health.repairable ?? false,
     checked: checksummed ? checked : 'structure',
     affected: [...new Set([...lost.flatMap(({ path }) => path ?? []), ...mended, ...(health.mended ?? [])])].sort(),
     disks,

@@ -1,4 +1,5 @@
 // The one interface between the engine and the ways in which files can lie on disks.
+import type { DiskNumber } from '../common/disk-number.js';
 import type { Entry } from '../common/entry.js';
 import type { Notes } from '../common/findings/notes.js';
 import type { Sink } from '../common/sink.js';
@@ -10,7 +11,7 @@ import type { OpenedImage } from '../fat/salvage/imaging.js';
 import type { Volume } from '../fat/volume.js';
 import type { Compression } from './codecs.js';
 
-/** The last three are only ever read. `disk` is an ordinary disk that belongs to no set. */
+/** `msbackup`, `pkzip` and `disk` are only ever read. `disk` is an ordinary disk that belongs to no set. */
 export type LayoutName = 'set' | 'plain' | 'msdos' | 'msbackup' | 'pkzip' | 'disk';
 
 /** Those that backrite writes, and those of other programs' sets. */
@@ -30,16 +31,14 @@ export interface Layout {
   readonly hasIncrements?: boolean;
   /** Nothing if the disk is not of this layout. Throws `Unsupported` for a relative that cannot be read. */
   identify(disk: RawDisk): DiskIdentity | undefined;
-  /** The same from the start of an image alone, where that is enough. */
+  /** Identifies a disk by the start of its image alone, where that is enough. */
   identifyByStart?(start: Buffer): DiskIdentity | undefined;
   /** Finds the disks whose files were copied into one folder. */
   identifyLoose?(files: LooseFile[]): { identity: DiskIdentity; files: LooseFile[] }[];
-  /** The same where one file is one disk, and only the others tell which. It gets the files of all folders, in order. */
+  /** Finds copied-off disks of one file each, which only the others can number. It gets all folders' files, in order. */
   identifyLooseTogether?(files: LooseFile[]): { identity: DiskIdentity; file: LooseFile }[];
-  /** Whether two disks that pass for one set contradict each other. For what `fingerprint` cannot express. */
+  /** Whether two disks that pass for one set come from different backups, where no `fingerprint` shows it. */
   areOfDifferentRuns?(one: DiskIdentity, other: DiskIdentity): boolean;
-  /** A disk of it can look like a sound ordinary disk, so `adopt` is offered those too. */
-  readonly adoptsSoundDisks?: boolean;
   /** Places a disk too damaged to say what it is, given the others of a set. */
   adopt?(disk: RawDisk, others: DiskIdentity[]): DiskIdentity | undefined;
   open(diskSource: DiskSource, options: ReadOptions): Archive;
@@ -107,17 +106,15 @@ export interface Written {
   stored: Entry[];
   /** How many names are shorter in DOS. */
   shortenedNames: number;
-  /** It takes a while, and needs no disk. */
+  /** Works out whether other settings would save a disk. That takes a while, and needs no disk. */
   advise?(): Promise<Advice>;
   /** Whether disk 1 has BRESTORE.COM, and whether it has a README.TXT. */
   hasRestorer?: boolean;
   hasReadme?: boolean;
 }
 
-export interface DiskPlan {
-  number: number;
-  parity: boolean;
-  /** Used if the disk is new. */
+export interface DiskPlan extends DiskNumber {
+  /** The label and serial number that the disk gets if it is new. */
   volumeIdentity: VolumeIdentity;
   /** False if the layout writes the label entry of a new disk itself. */
   labelled?: boolean;
@@ -139,7 +136,7 @@ export interface WritableDisk {
 
 /** Hands out one disk at a time. */
 export interface DiskTarget {
-  /** Of a new disk. */
+  /** The format that a new disk gets. */
   readonly geometry: Geometry;
   /** Whether every disk will be fresh, so that a layout can plan them all ahead. */
   readonly allFresh: boolean;
@@ -165,10 +162,8 @@ export interface RawDisk extends OpenedImage {
 }
 
 /** What a disk says of itself. Whatever its layout does not record, or damage hides, is left out. */
-export interface DiskIdentity {
+export interface DiskIdentity extends DiskNumber {
   layout: LayoutName;
-  number: number;
-  parity: boolean;
   setId?: string;
   /** Where the id is lost: its start, with `?` for each digit that is not known. */
   idPart?: string;
@@ -178,7 +173,7 @@ export interface DiskIdentity {
   last?: boolean;
   dataDisks?: number;
   parityDisks?: number;
-  /** The same in every read of one disk. */
+  /** The length of the disk's piece of the stream, which every read of one disk agrees on. */
   pieceLength?: number;
   /** Where both are known, `follows` must equal the `fingerprint` of the disk before. */
   fingerprint?: string;
@@ -228,7 +223,7 @@ export interface ListedEntry extends Entry {
   pathOnDisk?: string;
   /** Its 8.3 path, if DOS can restore it. */
   dosPath?: string;
-  /** The number after "~" in that name. */
+  /** The number after "~" in its 8.3 name. */
   dosTail?: number;
   /** The start of the SHA-256 of its contents, one character for each byte. */
   hash?: string;
@@ -253,7 +248,7 @@ export interface Listing {
   entries: ListedEntry[];
   /** None if the listing is complete. */
   gaps: Gap[];
-  /** Of an incremental set; missing if its catalog is lost. */
+  /** The paths that an incremental set records as deleted. Missing if its catalog is lost. */
   deleted?: string[];
 }
 
@@ -269,20 +264,23 @@ export interface Description {
   checksummed: boolean;
 }
 
-export interface DiskHealth {
-  number: number;
-  parity: boolean;
-  missing: boolean;
-  /** In words; none for a sound disk. */
+/** The checks of every disk that a layout may replace: boot sector, FATs and directories, and unreadable sectors. */
+export type DiskCheck = 'boot' | 'consistency' | 'sectors';
+
+/** What is wrong with a backup's own data on one disk. */
+export interface DiskDamage extends DiskNumber {
   faults: string[];
   /** The 512-byte sectors that are damaged, or lie in a damaged chunk. */
-  badSectors: number[];
+  badSectors?: number[];
+  /** Where the layout knows it without the file system. */
   geometry?: Geometry;
+  /** The checks that `faults` has answered more exactly, or that mean nothing on this disk. */
+  replaces?: DiskCheck[];
 }
 
-export interface Health {
-  disks: DiskHealth[];
-  repairable: boolean;
+export interface Examination {
+  damage: DiskDamage[];
+  repairable?: boolean;
   /** The files that come back only thanks to parity, where that lies on the data disks themselves. */
   mended?: string[];
 }
@@ -294,10 +292,8 @@ export interface Archive {
   list(options?: { dosPaths?: boolean }): Promise<Listing>;
   /** Sends each entry, or each of `paths`, to the sink once, whole or lost. Reads no disk that it does not need. */
   extract(sink: Sink, options?: { paths?: ReadonlySet<string>; thorough?: boolean }): Promise<void>;
-  /** Checks the disks as they are, without a key. */
-  examine?(): Promise<Health>;
-  /** Without `examine`: what is wrong with the backup's own data on each disk. A missing disk damages no other. */
-  findDamage?(): Promise<{ disk: number; description: string }[]>;
+  /** Checks the backup's own data, without a key. A missing disk damages no other. */
+  examine(): Promise<Examination>;
   /** Every disk as it was written. Only after `examine` found the set repairable. */
-  rebuild?(): AsyncIterable<{ number: number; parity: boolean; image: Buffer }>;
+  rebuild?(): AsyncIterable<DiskNumber & { image: Buffer }>;
 }

@@ -1,4 +1,3 @@
-import { findInconsistency } from '../fat/check.js';
 import { diskLayout } from './disk/layout.js';
 import type { DiskIdentity, Layout, LayoutName, RawDisk, WritableLayout } from './layout.js';
 import { msbackupLayout } from './msbackup/layout.js';
@@ -28,14 +27,12 @@ export function identify(disk: RawDisk): DiskIdentity | undefined {
   return undefined;
 }
 
-/** The same from the start of an image alone, where that is enough. */
+/** What set a disk belongs to, by the start of its image alone, where that is enough. */
 export function identifyByStart(start: Buffer): DiskIdentity | undefined {
   return LAYOUTS.map((layout) => layout.identifyByStart?.(start)).find(Boolean);
 }
 
-/** Places a disk that does not say what it is, given the others of a set. Few layouts take one that is sound. */
+/** Places a disk that does not say what it is, given the others of a set. */
 export function adopt(disk: RawDisk, others: DiskIdentity[]): DiskIdentity | undefined {
-  const isSound = disk.volume && !findInconsistency(disk.volume);
-  const willing = LAYOUTS.filter((layout) => !isSound || layout.adoptsSoundDisks);
-  return willing.map((layout) => layout.adopt?.(disk, others)).find(Boolean);
+  return LAYOUTS.map((layout) => layout.adopt?.(disk, others)).find(Boolean);
 }

@@ -74,10 +74,12 @@ function adviceOn(set: SetReport, result: VerifyResult, images: string[], args: 
     return advice('The set can be repaired, and nothing is lost. Next:', words);
   }
   const losesNothing = set.missingDisks.length === 0 && !result.problems.some(({ kind }) => kind === 'lost');
-  if (losesNothing && set.affected.length > 0) {
-    return advice('Its own parity mends them, so nothing is lost. Next:', [...restore, '--to', 'restored']);
-  }
-  return advice('The set cannot be repaired. To get every file that is whole:', salvage);
+  const plainRestore = [...restore, '--to', 'restored'];
+  if (losesNothing && set.affected.length > 0)
+    return advice('Its own parity mends them, so nothing is lost. Next:', plainRestore);
+  if (losesNothing && set.checked !== 'disks')
+    return advice('No file is known to be lost. To get them all:', plainRestore);
+  return advice(`${isSet(set) ? 'The set cannot be repaired. ' : ''}To get every file that is whole:`, salvage);
 }
 
 function describeSet(set: SetReport, advice: string[]): string[] {

@@ -1,5 +1,5 @@
 // Reads the bytes that a file has on one volume, and checks them against its checksum and the parity.
-// A 16-bit sum is weak, so a sector is mended only if it looks filled and no other reading gives the same sum.
+// A 16-bit sum is weak, so a sector is mended only if it looks filled and no other repair gives the same sum.
 import { SECTOR } from '../../fat/geometry.js';
 import { absent, addDamage, type FileData, type Damage, untrusted } from '../../fat/salvage/contents.js';
 import { type Block, isFilled, type Mismatch, payloadOf, xor } from './block.js';
@@ -37,8 +37,8 @@ interface Change {
   isFilled: boolean;
 }
 
-/** A mismatch that may lie in the extent. */
-interface Question {
+/** A group of sectors whose parity is wrong, where the bad one may lie in the extent. */
+interface SuspectGroup {
   difference: Buffer;
   changes: Change[];
   /** Whether a sector of the group that is not wholly the extent's looks filled. */
@@ -46,11 +46,11 @@ interface Question {
   isParityFilled: boolean;
 }
 
-/** One change for each question; nothing where the bad sector is taken to lie elsewhere. */
-type Reading = (Change | undefined)[];
+/** One change for each group; nothing where the bad sector is taken to lie elsewhere. */
+type Repair = (Change | undefined)[];
 
-/** Each reading that is tried has one chance in 65,536 of passing by luck. */
-const MOST_READINGS = 256;
+/** Each repair that is tried has one chance in 65,536 of passing by luck. */
+const MOST_REPAIRS = 256;
 const AMBIGUOUS = 'the parity shows damage, and cannot tell which sector has it';
 
 function overlap({ from, to }: Stretch, sector: number): [start: number, end: number] | undefined {
@@ -68,7 +68,7 @@ function changeOf(stretch: Stretch, sector: number, difference: Buffer): Change 
   return { position: position + start - from, bytes, added, isFilled: isFilled(block.sector(sector)) };
 }
 
-function questionOf(stretch: Stretch, { sectors, difference }: Mismatch): Question {
+function suspectsOf(stretch: Stretch, { sectors, difference }: Mismatch): SuspectGroup {
   const changes = sectors.map((sector) => changeOf(stretch, sector, difference));
   const filled = sectors.map((sector) => isFilled(stretch.block.sector(sector)));
   return {
@@ -79,29 +79,29 @@ function questionOf(stretch: Stretch, { sectors, difference }: Mismatch): Questi
   };
 }
 
-function combinations(choices: Reading[]): Reading[] | undefined {
-  if (choices.reduce((product, { length }) => product * length, 1) > MOST_READINGS) return undefined;
-  let readings: Reading[] = [[]];
-  for (const options of choices) readings = readings.flatMap((start) => options.map((option) => [...start, option]));
-  return readings;
+function combinations(choices: Repair[]): Repair[] | undefined {
+  if (choices.reduce((product, { length }) => product * length, 1) > MOST_REPAIRS) return undefined;
+  let repairs: Repair[] = [[]];
+  for (const options of choices) repairs = repairs.flatMap((start) => options.map((option) => [...start, option]));
+  return repairs;
 }
 
 /** Every way of blaming filled sectors, or if those are too many, the likely ones. */
-function readingsOf(questions: Question[]): Reading[] {
-  const choices = (isLikelyOnly: boolean): Reading[] =>
-    questions.map(({ changes, isFilledElsewhere }) => {
+function repairsFor(groups: SuspectGroup[]): Repair[] {
+  const choices = (isLikelyOnly: boolean): Repair[] =>
+    groups.map(({ changes, isFilledElsewhere }) => {
       const filled = changes.filter((change) => change.isFilled);
       return isLikelyOnly && filled.length > 0 && !isFilledElsewhere ? filled : [undefined, ...filled];
     });
-  return combinations(choices(false)) ?? combinations(choices(true)) ?? [questions.map(() => undefined)];
+  return combinations(choices(false)) ?? combinations(choices(true)) ?? [groups.map(() => undefined)];
 }
 
-/** Whether damage that the sum cannot see would explain the parity as well as the reading does. */
-function hasRival(questions: Question[], reading: Reading): boolean {
-  const hasTwin = questions.some(({ changes }, at) =>
-    changes.some((change) => change !== reading[at] && change.added === (reading[at]?.added ?? 0)),
+/** Whether damage that the sum cannot see would explain the parity as well as the repair does. */
+function hasOtherExplanation(groups: SuspectGroup[], repair: Repair): boolean {
+  const hasTwin = groups.some(({ changes }, at) =>
+    changes.some((change) => change !== repair[at] && change.added === (repair[at]?.added ?? 0)),
   );
-  const open = questions.filter((question, at) => !reading[at] && !question.isParityFilled);
+  const open = groups.filter((group, at) => !repair[at] && !group.isParityFilled);
   if (hasTwin || open.length < 2) return hasTwin;
   const haveChangedPlaces = !xor(open.map(({ difference }) => difference)).some(Boolean);
   if (haveChangedPlaces || open.length > 2) return haveChangedPlaces;
@@ -109,18 +109,18 @@ function hasRival(questions: Question[], reading: Reading): boolean {
 }
 
 /** `shortfall` is what the bytes lack of their checksum. */
-function settle(data: Buffer, questions: Question[], shortfall: number): ExtentContents {
-  const addedBy = (reading: Reading): number => reading.reduce((sum, change) => sum + (change?.added ?? 0), 0);
-  const [reading, another] = readingsOf(questions).filter((each) => (addedBy(each) & SUM_MASK) === shortfall);
+function settle(data: Buffer, groups: SuspectGroup[], shortfall: number): ExtentContents {
+  const addedBy = (repair: Repair): number => repair.reduce((sum, change) => sum + (change?.added ?? 0), 0);
+  const [repair, another] = repairsFor(groups).filter((each) => (addedBy(each) & SUM_MASK) === shortfall);
   const contents: FileData = { data, damage: [] };
-  if (!reading) return untrusted(contents, 'its checksum is wrong');
-  if (another || hasRival(questions, reading)) return untrusted(contents, AMBIGUOUS);
-  for (const change of reading) change?.bytes.copy(data, change.position);
-  if (questions.some((question, at) => !reading[at] && !question.isFilledElsewhere)) {
+  if (!repair) return untrusted(contents, 'its checksum is wrong');
+  if (another || hasOtherExplanation(groups, repair)) return untrusted(contents, AMBIGUOUS);
+  for (const change of repair) change?.bytes.copy(data, change.position);
+  if (groups.some((group, at) => !repair[at] && !group.isFilledElsewhere)) {
     const reason = 'its checksum is right, but the parity shows damage in or near it';
     contents.damage.push({ start: 0, end: data.length, kind: 'suspect', reason });
   }
-  return { ...contents, isMended: reading.some(Boolean) };
+  return { ...contents, isMended: repair.some(Boolean) };
 }
 
 export function readExtent(volume: BackupVolume, { start, end, checksum }: Extent): ExtentContents {
@@ -128,7 +128,7 @@ export function readExtent(volume: BackupVolume, { start, end, checksum }: Exten
   const length = distance(volume.shape, start, end);
   if (length < 0) return absent(0, 'its record is damaged');
   const pieces: Buffer[] = [];
-  const questions: Question[] = [];
+  const groups: SuspectGroup[] = [];
   const damage: Damage[] = [];
   const addUnreadable = (from: number, to: number): void =>
     addDamage(damage, { start: from, end: to, kind: 'absent', reason: 'a sector of it cannot be read or rebuilt' });
@@ -152,8 +152,8 @@ export function readExtent(volume: BackupVolume, { start, end, checksum }: Exten
       if (lost) addUnreadable(position + lost[0] - from, position + lost[1] - from);
     }
     isRebuilt ||= block.rebuilt.some((sector) => overlap(stretch, sector));
-    const asked = block.mismatches.map((mismatch) => questionOf(stretch, mismatch));
-    questions.push(...asked.filter(({ changes }) => changes.length > 0));
+    const suspects = block.mismatches.map((mismatch) => suspectsOf(stretch, mismatch));
+    groups.push(...suspects.filter(({ changes }) => changes.length > 0));
     pieces.push(block.bytes.subarray(from, to));
     sum += wordSum(pieces.at(-1)!);
     position += to - from;
@@ -161,6 +161,6 @@ export function readExtent(volume: BackupVolume, { start, end, checksum }: Exten
   const data = Buffer.concat(pieces);
   if (damage.length > 0) return { data, damage };
   if (checksum === undefined) return untrusted({ data, damage }, 'its checksum needs the part before');
-  const contents = settle(data, questions, (checksum - sum) & SUM_MASK);
+  const contents = settle(data, groups, (checksum - sum) & SUM_MASK);
   return { ...contents, isMended: contents.isMended === true || isRebuilt };
 }

@@ -1,23 +1,21 @@
 // What is wrong with each disk, whether or not the parity makes up for it.
-import { imagingFaultOf } from '../../fat/salvage/imaging.js';
-import { count, span } from '../../common/words.js';
-import { findInconsistency } from '../../fat/check.js';
+import { count, someOf, span } from '../../common/words.js';
 import { isFatal } from '../../fat/salvage/contents.js';
-import type { DiskHealth, DiskSource, Health, LoadedDisk, ReadOptions } from '../layout.js';
-import { someOf } from '../shared/inventory.js';
+import type { DiskCheck, DiskDamage, DiskSource, Examination, LoadedDisk, ReadOptions } from '../layout.js';
 import { isFilled } from './block.js';
 import { findVolume } from './find-volume.js';
 import { decodeHeader } from './header.js';
 import type { VolumeRecords } from './identify.js';
-import type { SetInventory } from './inventory.js';
 import { type FilePart, readPart } from './parts.js';
 import type { Volumes } from './set-files.js';
 import type { BackupVolume } from './volume.js';
 
-interface NamedPart {
+export interface NamedPart {
   /** Missing for the catalog. */
   path?: string;
   part: FilePart;
+  /** The catalog had to put its record right. */
+  isCorrected?: boolean;
 }
 
 /** The first sector of each block that was written. */
@@ -56,7 +54,7 @@ function damagedHeaders(volume: BackupVolume, isInPlace: boolean): number[] {
   });
 }
 
-function examineDisk(disk: LoadedDisk, records: VolumeRecords, parts: NamedPart[], mended: Set<string>): DiskHealth {
+function examineDisk(disk: LoadedDisk, records: VolumeRecords, parts: NamedPart[], mended: Set<string>): DiskDamage {
   const { volume, isInPlace } = findVolume(disk)!;
   const { lacking, mismatches } = scanBlocks(volume, writtenBlocks(volume, parts));
   const headers = damagedHeaders(volume, isInPlace);
@@ -67,50 +65,34 @@ function examineDisk(disk: LoadedDisk, records: VolumeRecords, parts: NamedPart[
     if (damage.some(isFatal)) failed.push(path ?? 'the catalog');
     else if (isMended && path !== undefined) mended.add(path);
   }
-  const badSectors = new Set([
-    ...disk.unreadable,
-    ...(isInPlace ? [...lacking, ...headers, ...mismatches.flat()] : []),
-  ]);
   const unreadable = Math.max(disk.unreadable.length, lacking.length);
   const faults = [
-    imagingFaultOf(disk),
     unreadable > 0 && `${count(unreadable, 'sector')} cannot be read`,
     headers.length > 0 && `${count(headers.length, 'copy', 'copies')} of its header cannot be used`,
     mismatches.length > 0 && `the parity shows damage in ${count(mismatches.length, 'group')} of sectors`,
     !records.directory.isWhole && 'a part of its directory is lost',
     failed.length > 0 && `the damage touches ${someOf(failed)}`,
-    // In floppy mode the FAT is only for show.
-    !isInPlace && disk.volume && findInconsistency(disk.volume),
+    parts.some(({ isCorrected }) => isCorrected) && 'its directory disagrees with the catalog',
   ].filter((fault) => typeof fault === 'string');
-  return {
-    number: volume.shape.number,
-    parity: false,
-    missing: false,
-    faults,
-    badSectors: [...badSectors].sort((one, other) => one - other),
-    geometry: disk.volume?.geometry,
-  };
+  const badSectors = [...disk.unreadable, ...(isInPlace ? [...lacking, ...headers, ...mismatches.flat()] : [])];
+  // In floppy mode the FAT is only for show.
+  const replaces: DiskCheck[] = isInPlace ? ['sectors', 'consistency'] : ['sectors'];
+  return { number: volume.shape.number, parity: false, faults, badSectors, replaces };
 }
 
-/** If the last is among them, the one after the highest stands for all the rest. */
-function missingDisks(volumes: Volumes): DiskHealth[] {
-  const { number: highest, last } = [...volumes.values()].at(-1)!.shape;
-  return span(1, last ? highest : highest + 1)
-    .filter((number) => !volumes.has(number))
-    .map((number) => ({ number, parity: false, missing: true, faults: [], badSectors: [] }));
-}
-
-export async function examine(inventory: SetInventory, diskSource: DiskSource, options: ReadOptions): Promise<Health> {
-  const parts = [...inventory.partsByPath].flatMap(([path, fileParts]) => fileParts.map((part) => ({ path, part })));
-  const disks = missingDisks(inventory.volumes);
+export async function examine(
+  volumes: Volumes,
+  parts: NamedPart[],
+  diskSource: DiskSource,
+  options: ReadOptions,
+): Promise<Examination> {
+  const damage: DiskDamage[] = [];
   const mended = new Set<string>();
-  for (const [number, records] of inventory.volumes) {
+  for (const [number, records] of volumes) {
     await options.checkpoint();
+    const [disk] = await diskSource.read(number);
     const own = parts.filter(({ part }) => part.disk === number);
-    const reads = (await diskSource.read(number)).map((disk) => examineDisk(disk, records, own, mended));
-    const health = reads.find(({ faults }) => faults.length > 0) ?? reads[0];
-    if (inventory.corrected.has(number)) health.faults.push('its directory disagrees with the catalog');
-    disks.push(health);
+    damage.push(examineDisk(disk, records, own, mended));
   }
-  return { disks: disks.sort((one, other) => one.number - other.number), repairable: false, mended: [...mended] };
+  return { damage, mended: [...mended] };
 }

@@ -5,26 +5,25 @@ import { fromStamp } from '../../fat/dos-time.js';
 import { absent, type Damage, isFatal } from '../../fat/salvage/contents.js';
 import type { DiskIdentity, DiskSource, ReadOptions } from '../layout.js';
 import { withDistinctPaths } from '../shared/distinct-paths.js';
-import { type InsertDisk, type Inventory, type Item, takeRollCall, warnOfOtherFiles } from '../shared/inventory.js';
-import { OpenDisk } from '../shared/open-disk.js';
+import {
+  type InsertDisk,
+  inserterFor,
+  type Inventory,
+  type Item,
+  takeRollCall,
+  warnOfOtherFiles,
+} from '../shared/inventory.js';
 import { type Catalog, readCatalog } from './catalog.js';
 import { drivesOf, fileEntry, folderEntries, type Naming } from './entries.js';
 import type { ExtentContents } from './extent.js';
 import { volumeIn } from './find-volume.js';
 import { type Header, USUAL_CHUNK_SIZE } from './header.js';
+import { examine, type NamedPart } from './health.js';
 import { readRecords, recordsOf, type VolumeRecords } from './identify.js';
 import { catalogRecordOn, type FilePart, joinParts, readPart } from './parts.js';
 import { isSameFile } from './records.js';
 import { filesByCatalog, filesByDirectories, gapsInDirectories, type SetFile, type Volumes } from './set-files.js';
 import { Unpacker } from './unpacker.js';
-
-export interface SetInventory extends Inventory {
-  volumes: Volumes;
-  /** The disks with a record that the catalog had to put right. */
-  corrected: Set<number>;
-  /** The parts of each file, by its path. The catalog's are under `undefined`. */
-  partsByPath: Map<string | undefined, FilePart[]>;
-}
 
 async function readFrom(insert: InsertDisk, part: FilePart): Promise<ExtentContents> {
   const volume = volumeIn(await insert(part.disk));
@@ -58,24 +57,20 @@ async function findCatalog(parts: FilePart[], volumes: Volumes, insert: InsertDi
   return readCatalog(parts[0].record, contents, header?.chunkSize ?? USUAL_CHUNK_SIZE);
 }
 
-function warnOfSet({ catalogName, hasPassword, kind }: Header, notes: Notes): void {
-  if (hasPassword) notes.warnText('The set has a password. MSBACKUP encrypts nothing with it, so it is not needed.');
+function warnOfSet({ catalogName, hasPassword, kind }: Header, image: string | null, notes: Notes): void {
+  if (hasPassword) notes.warn('msbackup-password', image);
   if (kind === 'incremental' || kind === 'differential') {
-    const name = decodeOem(catalogName, DEFAULT_CODEPAGE);
-    notes.warnText(`${name} is ${kind}: it holds only the files that had changed. Restore its full set first.`);
+    notes.warn('msbackup-not-full', image, { name: decodeOem(catalogName, DEFAULT_CODEPAGE), kind });
   }
 }
 
-function warnOfVolume({ shape, header, otherFiles }: VolumeRecords, notes: Notes): void {
+function warnOfVolume({ shape, header, otherFiles }: VolumeRecords, diskSource: DiskSource, notes: Notes): void {
   const disk = shape.number;
-  warnOfOtherFiles(disk, otherFiles, notes);
-  if (!header) return notes.warnText(`Disk ${disk} has lost every copy of its header, and is placed by its directory.`);
-  if (header.unknownFields.length === 0) return;
-  const offsets = header.unknownFields.map((at) => at.toString(16).toUpperCase()).join(', ');
-  notes.warnText(
-    `The header of disk ${disk} has values that no known MSBACKUP set has (at hex offset ${offsets}). ` +
-      'The disk may have had bad tracks, or be from another version. Only the checksums vouch for its files.',
-  );
+  const image = diskSource.locate(disk) ?? null;
+  warnOfOtherFiles(disk, otherFiles, notes, diskSource);
+  if (!header) notes.warn('msbackup-header-lost', image, { disk });
+  else if (header.unknownFields.length > 0)
+    notes.warn('msbackup-header-odd', image, { disk, offsets: header.unknownFields });
 }
 
 function unpackerOf(file: SetFile, path: string, chunkSize: number, options: ReadOptions): Item['unpack'] {
@@ -95,7 +90,7 @@ function unpackerOf(file: SetFile, path: string, chunkSize: number, options: Rea
       if (contents.isMended) isMended = true;
     }
     if (!unpacker.isComplete) found.push(...absent(file.record.size, file.whyShort).damage);
-    if (isMended && !found.some(isFatal)) options.notes.warnText(`${path} was mended with the set's parity.`);
+    if (isMended && !found.some(isFatal)) options.notes.warn('file-mended', path);
     return found;
   };
 }
@@ -106,16 +101,16 @@ function hasSeveralDrives(files: SetFile[], isComplete: boolean, header: Header 
   return !isComplete && header !== undefined && header.catalogName[0] !== header.catalogName[1];
 }
 
-export async function takeInventory(diskSource: DiskSource, options: ReadOptions): Promise<SetInventory> {
+export async function takeInventory(diskSource: DiskSource, options: ReadOptions): Promise<Inventory> {
   const { notes, codepage = DEFAULT_CODEPAGE } = options;
-  const insert: InsertDisk = async (number) => (await diskSource.read(number)).map((disk) => new OpenDisk(disk));
+  const insert: InsertDisk = inserterFor(diskSource);
   const { disks, gaps: absences } = await takeRollCall(diskSource, (identity) => rank(recordsOf(identity)));
   const volumes: Volumes = new Map();
   for (const disk of disks) volumes.set(disk.number, await recordsOfAllReads(disk, diskSource, insert));
   const all = [...volumes.values()];
   const header = all.find((volume) => volume.header)?.header;
-  if (header) warnOfSet(header, notes);
-  for (const volume of all) warnOfVolume(volume, notes);
+  if (header) warnOfSet(header, diskSource.locate(disks[0].number) ?? null, notes);
+  for (const volume of all) warnOfVolume(volume, diskSource, notes);
 
   const found = joinParts([...volumes].map(([disk, { directory }]) => ({ disk, directory })));
   const lastVolume = all.at(-1)!;
@@ -138,8 +133,9 @@ export async function takeInventory(diskSource: DiskSource, options: ReadOptions
   });
   const items = withDistinctPaths([...folderItems, ...fileItems], notes);
   const paths = items.filter(({ entry }) => entry.type === 'file').map(({ entry }) => entry.path);
-  const partsByPath: SetInventory['partsByPath'] = new Map(paths.map((path, at) => [path, files[at].parts]));
-  if (catalogParts) partsByPath.set(undefined, catalogParts);
-  const wrongParts = files.flatMap(({ record, parts }) => parts.filter((part) => !isSameFile(part.record, record)));
-  return { items, gaps, volumes, partsByPath, corrected: new Set(wrongParts.map(({ disk }) => disk)) };
+  const parts = files.flatMap(({ record, parts }, at): NamedPart[] =>
+    parts.map((part) => ({ path: paths[at], part, isCorrected: !isSameFile(part.record, record) })),
+  );
+  for (const part of catalogParts ?? []) parts.push({ part });
+  return { items, gaps, examine: () => examine(volumes, parts, diskSource, options) };
 }

@@ -3,9 +3,8 @@ import { fromStamp } from '../../fat/dos-time.js';
 import type { Archive, Description, DiskSource, Layout, ReadOptions } from '../layout.js';
 import { InventoryArchive } from '../shared/archive.js';
 import { METHODS } from './header.js';
-import { examine } from './health.js';
 import { identify, identifyLoose, recordsOf } from './identify.js';
-import { type SetInventory, takeInventory } from './inventory.js';
+import { takeInventory } from './inventory.js';
 
 function open(diskSource: DiskSource, options: ReadOptions): Archive {
   const header = diskSource.identities.map((identity) => recordsOf(identity).header).find(Boolean);
@@ -14,11 +13,7 @@ function open(diskSource: DiskSource, options: ReadOptions): Archive {
     created: header && fromStamp(header.stamp),
     compression: header && METHODS[header.method],
   };
-  let taken: Promise<SetInventory> | undefined;
-  const inventory = (): Promise<SetInventory> => (taken ??= takeInventory(diskSource, options));
-  const archive: Archive = new InventoryArchive(diskSource, options, description, inventory);
-  archive.examine = async () => examine(await inventory(), diskSource, options);
-  return archive;
+  return new InventoryArchive(diskSource, options, description, () => takeInventory(diskSource, options));
 }
 
 export const msbackupLayout: Layout = {

@@ -1,5 +1,4 @@
 import type { Notes } from '../../common/findings/notes.js';
-import { option } from '../../common/option-names.js';
 import { Attribute, keptAttributes, modeOf } from '../../fat/attributes.js';
 import { decodeOem, DEFAULT_CODEPAGE, SHIFT_JIS } from '../../fat/codepage.js';
 import { fromStamp } from '../../fat/dos-time.js';
@@ -53,20 +52,16 @@ function latestCopies(copies: AssembledItem[], notes: Notes): Item[] {
   for (const item of copies) {
     const { path } = item.entry;
     if (!item.hasFailed || !latest.has(path)) latest.set(path, item);
-    else notes.warnText(`${path} is an earlier copy: BACKUP failed to read the file when it was to store it again.`);
+    else notes.warn('msdos-earlier-copy', path);
   }
   return [...latest.values()];
 }
 
-function compareDates(previous: DiskRecords, next: DiskRecords, notes: Notes): void {
+function compareDates(previous: DiskRecords, next: DiskRecords, image: string | null, notes: Notes): void {
   if (previous.stamp === undefined || next.stamp === undefined) return;
   const pause = fromStamp(next.stamp) - fromStamp(previous.stamp);
   if (pause >= 0 && pause <= ONE_DAY) return;
-  const finding =
-    pause < 0
-      ? `before disk ${previous.number}, so it may`
-      : `more than a day after disk ${previous.number}. Unless BACKUP /A added to it, it may`;
-  notes.warnText(`Disk ${next.number} was written ${finding} belong to another backup.`);
+  notes.warn('msdos-dates-apart', image, { disk: next.number, previous: previous.number, seconds: pause });
 }
 
 export async function takeInventory(diskSource: DiskSource, { notes, codepage }: ReadOptions): Promise<Inventory> {
@@ -74,11 +69,11 @@ export async function takeInventory(diskSource: DiskSource, { notes, codepage }:
   const catalogs = disks.map(recordsOf);
   catalogs.forEach((catalog, at) => {
     for (const gap of catalog.gaps) gaps.push({ reason: `on disk ${catalog.number}, ${gap}`, disk: catalog.number });
-    warnOfOtherFiles(catalog.number, catalog.otherFiles, notes);
-    if (at > 0) compareDates(catalogs[at - 1], catalog, notes);
+    warnOfOtherFiles(catalog.number, catalog.otherFiles, notes, diskSource);
+    if (at > 0) compareDates(catalogs[at - 1], catalog, diskSource.locate(catalog.number) ?? null, notes);
   });
   if (codepage === undefined && catalogs.some((catalog) => catalog.hasBackslashInName)) {
-    notes.warnText(`Some names seem to have two-byte characters. For Japanese, pass ${option('codepage', SHIFT_JIS)}.`);
+    notes.warn('msdos-two-byte-names', null, { codepage: SHIFT_JIS });
   }
   const fragments = fragmentsOf(catalogs, codepage ?? DEFAULT_CODEPAGE);
   return { items: latestCopies(assemble(fragments, disks), notes), gaps };

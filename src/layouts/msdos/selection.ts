@@ -34,9 +34,7 @@ export function selectFiles({ source, notes, codepage }: WriteJob): { files: Sel
       const folder = dosPaths.get(parentOf(entry.path))?.path ?? '';
       const name = dos.path.slice(folder === '' ? 0 : folder.length + 1);
       byFolder.get(parentOf(entry.path))!.push({ entry, folder, name });
-      if (PASSED_OVER_IN_THE_ROOT.includes(dos.path)) {
-        notes.warnText(`${entry.path} is stored, but the RESTORE of MS-DOS passes over that name in the top folder.`);
-      }
+      if (PASSED_OVER_IN_THE_ROOT.includes(dos.path)) notes.warn('msdos-name-passed-over', entry.path);
     }
   }
   return { files: [...byFolder.values()].flat(), shortenedNames };

@@ -4,7 +4,7 @@ import { BackriteError, ErrorCode } from '../../common/errors.js';
 import { tooManyDisks } from '../../common/limits.js';
 import { option } from '../../common/option-names.js';
 import { ancestorsOf } from '../../common/paths.js';
-import { count, threeDigits } from '../../common/words.js';
+import { threeDigits } from '../../common/words.js';
 import { Attribute, attributesOf } from '../../fat/attributes.js';
 import type { OemText } from '../../fat/codepage.js';
 import { roundUp } from '../../fat/geometry.js';
@@ -130,11 +130,7 @@ class Writer {
     volume.addFile({ ...spec, shortName: `BACKUP.${threeDigits(number)}` }, data);
     volume.addFile({ ...spec, shortName: `CONTROL.${threeDigits(number)}` }, this.catalog({ number, last }, shares));
     if (fresh) volume.addLabel(volumeIdentity.label, volumeIdentity.stamp, Attribute.Archive);
-    if (!findFills(data).some(isFatal)) return;
-    this.job.notes.warnText(
-      `A file on disk ${number} holds an imaging tool's mark for a bad sector. Without checksums, ` +
-        `backrite will take that for damage and not restore the file. Use ${option('layout', 'set')} for it.`,
-    );
+    if (findFills(data).some(isFatal)) this.job.notes.warn('msdos-bad-sector-mark', null, { disk: number });
   }
 
   private catalog(header: Header, shares: Share[]): Buffer {
@@ -187,11 +183,7 @@ export async function write(job: WriteJob): Promise<Written> {
         `Check the sources, or use ${option('layout', 'set')}.`,
     );
   }
-  if (shortenedNames > 0) {
-    const names = count(shortenedNames, 'name');
-    const advice = `${option('layout', 'set')} keeps them.`;
-    notes.warnText(`MS-DOS BACKUP holds only 8.3 names: ${names} will come back shortened. ${advice}`);
-  }
+  if (shortenedNames > 0) notes.warn('msdos-names-shortened', null, { names: shortenedNames });
   const implied = new Set(writer.stored.flatMap((entry) => [...ancestorsOf(entry.path)]));
   const folders = source.entries.filter((entry) => implied.has(entry.path));
   for (const folder of folders) source.announce(folder);

@@ -1,7 +1,6 @@
 // Where there is a choice of how to read a file, tries each way until the CRC is right.
 import { MAX_DISKS } from '../../common/limits.js';
 import type { FileSink } from '../../common/sink.js';
-import { diskList } from '../../common/words.js';
 import { absent, type Damage } from '../../fat/salvage/contents.js';
 import type { DiskSource, ReadOptions } from '../layout.js';
 import type { InsertDisk } from '../shared/inventory.js';
@@ -31,7 +30,7 @@ export class FileReader {
     private readonly options: ReadOptions,
   ) {}
 
-  /** Unpacks it to nowhere. */
+  /** Unpacks it to nowhere. A CRC cannot tell which of a file's disks is to blame, so each of them is named. */
   async check(file: ZipFile, disks: number[], insert: InsertDisk): Promise<Failure | undefined> {
     return unpack(await this.choose(file, disks, insert), file, this.options.checkpoint);
   }
@@ -44,7 +43,7 @@ export class FileReader {
     if (!failure) return [];
     const guessed = this.guessedDisks().filter((disk) => disks.includes(disk));
     if (guessed.length > 1) {
-      this.options.notes.warnText(`Nothing on ${diskList(guessed)} says which is which. Give them in their order.`);
+      this.options.notes.warn('zip-order-unknown', this.diskSource.locate(guessed[0]) ?? null, { disks: guessed });
     }
     return absent(file.record.size, failure.reason).damage;
   }

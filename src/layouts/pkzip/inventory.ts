@@ -3,33 +3,25 @@ import { span } from '../../common/words.js';
 import { DEFAULT_CODEPAGE } from '../../fat/codepage.js';
 import type { DiskIdentity, DiskSource, ReadOptions } from '../layout.js';
 import { withDistinctPaths } from '../shared/distinct-paths.js';
-import { type InsertDisk, type Inventory, type Item, takeRollCall, warnOfOtherFiles } from '../shared/inventory.js';
+import { type Inventory, type Item, takeRollCall, warnOfOtherFiles } from '../shared/inventory.js';
+import { bestOfEachDisk } from '../shared/reads.js';
 import { entryOf } from './entries.js';
 import { FileReader } from './file-reader.js';
 import { readDirectory, salvageListing, type ZipFile, type ZipListing } from './listing.js';
 import { type Piece, pieceOf } from './piece.js';
 import { bySpot, isSameName, keyOf, LOCAL_LENGTH, type LocalHeader, type Spot } from './records.js';
 import { runsAmong } from './run.js';
-import { type Failure, whyUnsupported } from './unpack.js';
+import { whyUnsupported } from './unpack.js';
 
-export interface ZipItem extends Item {
+interface ZipItem extends Item {
   /** Its two records disagree on its name. */
   isMisnamed?: boolean;
-  /** Unpacks it to nowhere. */
-  check?: (insert: InsertDisk) => Promise<Failure | undefined>;
-}
-
-export interface ZipInventory extends Inventory {
-  items: ZipItem[];
-  /** The disk on which the ZIP's directory is damaged, if it is. */
-  damagedDirectory?: number;
 }
 
 const rank = (identity: DiskIdentity): number => pieceOf(identity).marks.length;
 
 function piecesOf(disks: DiskIdentity[]): Map<number, Piece> {
-  const sorted = disks.toSorted((one, other) => one.number - other.number || rank(one) - rank(other));
-  return new Map(sorted.map((disk) => [disk.number, pieceOf(disk)]));
+  return new Map(bestOfEachDisk(disks, rank).map((disk) => [disk.number, pieceOf(disk)]));
 }
 
 function wholeDirectoryIn(disks: DiskIdentity[]): ZipListing | undefined {
@@ -46,14 +38,9 @@ async function listFiles(diskSource: DiskSource, notes: Notes): Promise<ZipListi
   const whole = wholeDirectoryIn(disks);
   if (whole) return whole;
   const listing = salvageListing(runsAmong(piecesOf(disks)), pieceOf(disks.at(-1)!).end, gaps);
-  notes.warnText(
-    "The ZIP's directory is missing or damaged. Files that were found without it have lost their attributes.",
-  );
-  if (listing.isUnproved && !listing.isComplete) {
-    notes.warnText(
-      'If a ZIP inside the backup lay on a disk that is missing or damaged, its files may be among these.',
-    );
-  }
+  const image = diskSource.locate(disks.at(-1)!.number) ?? null;
+  notes.warn('zip-directory-lost', image);
+  if (listing.isUnproved && !listing.isComplete) notes.warn('zip-may-be-nested', image);
   return listing;
 }
 
@@ -84,12 +71,12 @@ function headersIn(pieces: Map<number, Piece>): Map<string, LocalHeader> {
   return headers;
 }
 
-export async function takeInventory(diskSource: DiskSource, options: ReadOptions): Promise<ZipInventory> {
+export async function takeInventory(diskSource: DiskSource, options: ReadOptions): Promise<Inventory> {
   const { notes, codepage = DEFAULT_CODEPAGE } = options;
   const { default: yauzl } = await import('yauzl');
   const listing = await listFiles(diskSource, notes);
   const pieces = piecesOf(diskSource.identities);
-  for (const [disk, { otherFiles }] of pieces) warnOfOtherFiles(disk, otherFiles, notes);
+  for (const [disk, { otherFiles }] of pieces) warnOfOtherFiles(disk, otherFiles, notes, diskSource);
   const headers = headersIn(pieces);
   const reader = new FileReader(diskSource, options);
   const files = listing.files.toSorted((one, other) => bySpot(one.start, other.start));
@@ -118,8 +105,9 @@ export async function takeInventory(diskSource: DiskSource, options: ReadOptions
   });
   const highest = diskSource.identities.reduce((one, other) => (other.number > one.number ? other : one));
   const isDirectoryThere = highest.last !== false && pieces.has(listing.directory?.disk ?? highest.number);
-  const damagedDirectory = !listing.isDirectoryWhole && isDirectoryThere ? highest.number : undefined;
+  const isDamaged = !listing.isDirectoryWhole && isDirectoryThere;
+  const listDamage = isDamaged ? [{ disk: highest.number, reason: "the ZIP's directory is damaged" }] : [];
   // A damaged name must not push a sound file off its path.
   const soundFirst = [...items.filter((item) => !item.isMisnamed), ...items.filter((item) => item.isMisnamed)];
-  return { items: withDistinctPaths(soundFirst, notes), gaps: listing.gaps, damagedDirectory };
+  return { items: withDistinctPaths(soundFirst, notes), gaps: listing.gaps, listDamage };
 }

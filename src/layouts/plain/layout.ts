@@ -41,7 +41,6 @@ export const plainLayout: WritableLayout = {
   },
   identify,
   adopt,
-  adoptsSoundDisks: true,
   ownEntries,
   write,
   open(diskSource, options) {

@@ -1,5 +1,4 @@
 // Checks each disk against what it should be. That needs no key.
-import { imagingFaultOf } from '../../fat/salvage/imaging.js';
 import { worded } from '../../common/findings/notes.js';
 import { MAX_DISKS } from '../../common/limits.js';
 import type { DiskNumber } from '../../common/disk-number.js';
@@ -7,9 +6,10 @@ import { span } from '../../common/words.js';
 import { OEM_NAME_AT, OEM_NAME_END } from '../../fat/boot-sector.js';
 import { findInconsistency } from '../../fat/check.js';
 import { ACCESS_DATE_AT } from '../../fat/directory.js';
-import { type Geometry, SECTOR, standardGeometry } from '../../fat/geometry.js';
+import { clusterAt, type Geometry, SECTOR, standardGeometry } from '../../fat/geometry.js';
+import { BAD } from '../../fat/table.js';
 import type { Volume } from '../../fat/volume.js';
-import type { DiskHealth, Health, LoadedDisk } from '../layout.js';
+import type { DiskCheck, DiskDamage, Examination, LoadedDisk } from '../layout.js';
 import type { Header } from './disks/header.js';
 import { ownEntries, versionsOf } from './disks/identify.js';
 import { encodeIndex } from './disks/index-file.js';
@@ -49,14 +49,9 @@ function sectorsOfChunks({ header, badChunks }: DiskContent): number[] {
 
 /** For a disk that cannot be compared with a rebuilt one. `best` is its content as parity or other reads have it. */
 function structuralFaults(read: LoadedDisk, own: DiskContent, best: DiskContent, keyBlock: Buffer): string[] {
-  const { volume, looseFiles } = read;
   const { header } = own;
+  if (!header) return ['the index is destroyed'];
   const faults: string[] = [];
-  const inconsistency = volume && findInconsistency(volume);
-  if (!volume && !looseFiles) faults.push('no file system can be found');
-  for (const found of volume?.remarks ?? []) faults.push(worded(found, null));
-  if (inconsistency) faults.push(inconsistency);
-  if (!header) return [...faults, 'the index is destroyed'];
   const [index] = versionsOf(read, indexName(header));
   const isIndexWrong = !index || (best.sound && !index.equals(encodeIndex(header, keyBlock, best.body)));
   if (isIndexWrong) faults.push('the index is damaged');
@@ -65,16 +60,28 @@ function structuralFaults(read: LoadedDisk, own: DiskContent, best: DiskContent,
   return faults;
 }
 
-function examineRead(read: LoadedDisk, own: DiskContent, best: DiskContent, keyBlock: Buffer): Partial<DiskHealth> {
+function examineRead(
+  read: LoadedDisk,
+  own: DiskContent,
+  best: DiskContent,
+  keyBlock: Buffer,
+): Omit<DiskDamage, keyof DiskNumber> {
   const { header } = best;
-  const { volume } = read;
+  const { volume, looseFiles } = read;
   const geometry = volume?.geometry ?? standardGeometry(header?.diskKib ?? 0);
-  const faults = structuralFaults(read, own, best, keyBlock);
-  if (!header?.formatted || read.looseFiles || (own.header && !liesAsWritten(read, own.header))) {
-    return { geometry, faults, badSectors: sectorsOfChunks(own) };
+  const bootFaults =
+    volume?.remarks.map((found) => worded(found, null)) ?? (looseFiles ? [] : ['no file system can be found']);
+  const faults = [...bootFaults, ...structuralFaults(read, own, best, keyBlock)];
+  // A set may have been written around the sectors that the FAT marks as bad.
+  const isMarked = (sector: number): boolean => volume?.table.get(clusterAt(volume.geometry, sector * SECTOR)) === BAD;
+  const replaces: DiskCheck[] = read.unreadable.every(isMarked) ? ['boot', 'sectors'] : ['boot'];
+  const unlocated = { geometry, faults, replaces };
+  if (!header?.formatted || looseFiles || (own.header && !liesAsWritten(read, own.header))) {
+    return { ...unlocated, badSectors: sectorsOfChunks(own) };
   }
   // Files that somebody added to a sound disk are no damage.
-  if (faults.length === 0 && volume && volume.list().length > ownEntries(volume).length) return { geometry };
+  const isSound = faults.length === 0 && volume && !findInconsistency(volume);
+  if (isSound && volume.list().length > ownEntries(volume).length) return unlocated;
 
   const { volume: expected, placed } = rebuildDisk(header, best.body, keyBlock);
   const isProvable = (sector: number): boolean =>
@@ -83,33 +90,28 @@ function examineRead(read: LoadedDisk, own: DiskContent, best: DiskContent, keyB
   const badSectors = [...new Set([...differing, ...(best.sound ? [] : sectorsOfChunks(own))])].sort((a, b) => a - b);
   const regions = new Set(badSectors.map((sector) => regionOf(sector, expected.geometry, placed)));
   const located = [...regions].map((region) => `${region} is damaged`);
-  return { geometry: expected.geometry, badSectors, faults: located.length > 0 ? located : faults };
+  if (located.length === 0) return unlocated;
+  return { geometry: expected.geometry, badSectors, faults: located, replaces: ['boot', 'consistency', 'sectors'] };
 }
 
-export async function examineSet(reader: SetReader): Promise<Health> {
+export async function examineSet(reader: SetReader): Promise<Examination> {
   const { store } = reader;
-  const disks: DiskHealth[] = [];
+  const damage: DiskDamage[] = [];
   let repairable = true;
   const keyBlock = store.set?.encrypted ? await reader.findKeyBlock() : Buffer.alloc(0);
   const examine = async (place: DiskNumber): Promise<void> => {
     const reads = await store.reads(place);
     const own = readDisk(reads.slice(0, 1));
     const best = own?.sound || place.parity ? own : await store.get(place.number);
-    const found = own && examineRead(reads[0], own, best ?? own, keyBlock ?? Buffer.alloc(0));
-    const health: DiskHealth = { ...place, missing: !own, faults: [], badSectors: [], ...found };
-    const imagingDamage = reads[0] && imagingFaultOf(reads[0]);
-    if (imagingDamage) health.faults.unshift(imagingDamage);
-    disks.push(health);
+    if (own) damage.push({ ...place, ...examineRead(reads[0], own, best ?? own, keyBlock ?? Buffer.alloc(0)) });
+    else if (reads.length > 0) damage.push({ ...place, faults: ['the data is damaged'] });
     if (!place.parity && !best?.sound) repairable = false;
   };
 
   for (let number = 1; number <= (store.closing?.dataDisks ?? MAX_DISKS); number++) {
     await examine({ number, parity: false });
-    const mayBePastEnd = !store.closing && store.identities.every((disk) => disk.number <= number);
-    if (disks.at(-1)!.missing && mayBePastEnd) break;
+    if (!store.closing && store.identities.every((disk) => disk.parity || disk.number < number)) break;
   }
-  // A disk that has lost its header may well be the last, so none is called missing after it.
-  if (!store.closing && !store.headers.some((header) => header.number === disks.length - 1)) disks.pop();
   for (const number of span(1, store.set?.parityDisks ?? 0)) await examine({ number, parity: true });
-  return { disks, repairable: repairable && keyBlock !== undefined && store.closing !== undefined };
+  return { damage, repairable: repairable && keyBlock !== undefined && store.closing !== undefined };
 }

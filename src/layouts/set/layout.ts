@@ -1,3 +1,4 @@
+import { findInconsistency } from '../../fat/check.js';
 import type { Archive, Description, ReadOptions, DiskSource, WritableLayout } from '../layout.js';
 import { FORMAT_VERSION, type Header } from './disks/header.js';
 import { adoptDisk, identifyByStart, identifyDisk, identifyLooseDisks, ownEntries } from './disks/identify.js';
@@ -37,7 +38,8 @@ export const setLayout: WritableLayout = {
   identify: identifyDisk,
   identifyByStart,
   identifyLoose: identifyLooseDisks,
-  adopt: adoptDisk,
+  // A sound disk of a set would say what it is.
+  adopt: (disk, others) => (disk.volume && !findInconsistency(disk.volume) ? undefined : adoptDisk(disk, others)),
   ownEntries,
   write: writeSet,
   open,

@@ -91,7 +91,7 @@ export class SetReader implements Landmarks {
     }
     const { keys, notes } = this.options;
     if (!keyBlock && (keys.identities.length > 0 || typeof keys.passphrase === 'string')) {
-      notes.warnText('A key was given, but the set is not encrypted.');
+      notes.warn('key-not-needed', null);
     }
     this.mustSeeTail = keyBlock !== undefined;
     const stream = keyBlock ? new AgeStream(this.pieces, await openKey(keyBlock, keys)) : this.pieces;

@@ -1,7 +1,6 @@
 import { crc32 } from 'node:zlib';
 import { type Entry, totalsOf } from '../../common/entry.js';
 import type { Notes } from '../../common/findings/notes.js';
-import { count } from '../../common/words.js';
 import { attributesOf } from '../../fat/attributes.js';
 import { FOR_RESTORER } from '../../fat/dos-names.js';
 import { type DosPath, type DosPathOf, dosPathsOnDemand } from '../../fat/dos-paths.js';
@@ -53,13 +52,9 @@ function extrasFor(set: SetFields, readRestorer: Features['readRestorer']): Extr
 }
 
 function warnOfDosLimits(tooDeep: Entry[], entries: Entry[], notes: Notes): void {
-  const warn = (affected: Entry[], what: string): void => {
-    const more = affected.length > 1 ? ` and ${count(affected.length - 1, 'other')}` : '';
-    if (affected.length > 0) notes.warnText(`A restore inside DOS will skip ${what}: ${affected[0].path}${more}.`);
-  };
   const symlinks = entries.filter((entry) => entry.type === 'symlink');
-  warn(tooDeep, `${count(tooDeep.length, 'path')} too deep for it`);
-  warn(symlinks, count(symlinks.length, 'symlink'));
+  if (tooDeep.length > 0) notes.warn('dos-skips-deep-paths', tooDeep[0].path, { paths: tooDeep.length });
+  if (symlinks.length > 0) notes.warn('dos-skips-symlinks', symlinks[0].path, { paths: symlinks.length });
 }
 
 /** An incremental set lists the whole tree. What it does not hold, or could not read, stands as it was before. */

@@ -1,10 +1,12 @@
 // Lists and extracts from an inventory. All layouts but the default one differ only in how they take it.
 import { totalsOf } from '../../common/entry.js';
 import type { FileSink, Sink } from '../../common/sink.js';
-import type { Archive, Description, Listing, ReadOptions, DiskSource } from '../layout.js';
-import { absent, type FileData, untrusted, type Damage, isFatal, survivingRuns } from '../../fat/salvage/contents.js';
-import { type InsertDisk, inserterFor, type Inventory, type Item, type Part, someOf } from './inventory.js';
+import { someOf } from '../../common/words.js';
+import type { Archive, Description, DiskDamage, Examination, Listing, ReadOptions, DiskSource } from '../layout.js';
+import { type FileData, type Damage, isFatal, survivingRuns } from '../../fat/salvage/contents.js';
+import { type InsertDisk, inserterFor, type Inventory, type Item, type Part } from './inventory.js';
 import type { OpenDisk } from './open-disk.js';
+import { bestVersion } from './reads.js';
 
 /** Each disk's own files, then the one that goes on from it: the fewest disk changes with one file open at a time. */
 function inDiskOrder(items: Item[]): Item[] {
@@ -12,18 +14,7 @@ function inDiskOrder(items: Item[]): Item[] {
   return items.toSorted((one, other) => diskOf(one, 0) - diskOf(other, 0) || diskOf(one, -1) - diskOf(other, -1));
 }
 
-/** The best of several reads of a part. Two that look sound and differ cannot both be right. */
-function readBest(part: Part, reads: OpenDisk[]): FileData {
-  const versions = reads.map((disk) => part.read(disk));
-  const sound = versions.filter((version) => !version.damage.some(isFatal));
-  const damagedBytes = ({ damage }: FileData): number =>
-    damage.reduce((bytes, stretch) => bytes + stretch.end - stretch.start, 0);
-  const fewest = Math.min(...sound.map(damagedBytes));
-  const [best, ...others] = sound.filter((version) => damagedBytes(version) === fewest);
-  if (!best) return versions[0] ?? absent(0, 'its disk is missing');
-  const allAgree = others.every((other) => other.data.equals(best.data));
-  return allAgree ? best : untrusted(best, 'two images of its disk differ in it');
-}
+const readBest = (part: Part, reads: OpenDisk[]): FileData => bestVersion(reads.map((disk) => part.read(disk)));
 
 export class InventoryArchive implements Archive {
   private taken?: Promise<Inventory>;
@@ -67,13 +58,15 @@ export class InventoryArchive implements Archive {
       }
       file.finish();
       const suspect = damage.find((stretch) => stretch.kind === 'suspect');
-      if (suspect) notes.warnText(`Check ${item.entry.path}: ${suspect.reason}.`);
+      if (suspect) notes.warn('file-suspect', item.entry.path, { reason: suspect.reason });
     }
     if (!paths) for (const gap of gaps) sink.lose(null, gap.reason);
   }
 
-  async findDamage(): Promise<{ disk: number; description: string }[]> {
-    const { items, gaps } = await this.inventory();
+  async examine(): Promise<Examination> {
+    const inventory = await this.inventory();
+    if (inventory.examine) return inventory.examine();
+    const { items, gaps, listDamage = gaps.filter((gap) => !gap.isAbsence) } = inventory;
     const present = new Set(this.diskSource.identities.map(({ number }) => number));
     const damagedFiles = new Map<number, string[]>();
     const note = (disk: number, { entry }: Item): void => {
@@ -82,6 +75,7 @@ export class InventoryArchive implements Archive {
     };
     for (const item of inDiskOrder(items)) {
       if (item.damagedDisk !== undefined) note(item.damagedDisk, item);
+      for (const disk of (await item.check?.(this.insert))?.disks ?? []) note(disk, item);
       for (const part of item.parts) {
         if (!present.has(part.disk) || part.disk === item.damagedDisk) continue;
         await this.options.checkpoint();
@@ -89,10 +83,9 @@ export class InventoryArchive implements Archive {
       }
     }
     const [firstDisk] = present;
-    return [
-      ...gaps.filter((gap) => !gap.isAbsence).map((gap) => ({ disk: gap.disk ?? firstDisk, description: gap.reason })),
-      ...[...damagedFiles].map(([disk, paths]) => ({ disk, description: `the damage touches ${someOf(paths)}` })),
-    ];
+    const on = (number: number, fault: string): DiskDamage => ({ number, parity: false, faults: [fault] });
+    const touched = [...damagedFiles].map(([disk, paths]) => on(disk, `the damage touches ${someOf(paths)}`));
+    return { damage: [...listDamage.map(({ disk = firstDisk, reason }) => on(disk, reason)), ...touched] };
   }
 
   private inventory(): Promise<Inventory> {

@@ -1,11 +1,12 @@
 // What lies on the disks of a layout whose disks each list their own files.
 import type { Notes } from '../../common/findings/notes.js';
 import type { FileSink } from '../../common/sink.js';
-import { count, span } from '../../common/words.js';
+import { span } from '../../common/words.js';
 import { areMissing } from '../gaps.js';
-import type { DiskIdentity, Gap, ListedEntry, DiskSource } from '../layout.js';
+import type { DiskIdentity, Examination, Gap, ListedEntry, DiskSource } from '../layout.js';
 import type { FileData, Damage } from '../../fat/salvage/contents.js';
 import { OpenDisk } from './open-disk.js';
+import { bestOfEachDisk } from './reads.js';
 
 /** A stretch of a file that lies on one disk. */
 export interface Part {
@@ -24,6 +25,8 @@ export interface Item {
   damagedDisk?: number;
   /** In place of parts, for a file that is stored compressed: writes what is left of it, and returns its damage. */
   unpack?(file: FileSink, insert: InsertDisk): Promise<Damage[]>;
+  /** With `unpack`: unpacks it to nowhere, and names the disks that may be to blame if that fails. */
+  check?(insert: InsertDisk): Promise<{ disks: number[] } | undefined>;
 }
 
 export interface InventoryGap extends Gap {
@@ -49,9 +52,11 @@ export interface Inventory {
   /** Each path once. */
   items: Item[];
   gaps: InventoryGap[];
+  /** The damage to the backup's lists, where that is not what the gaps are. */
+  listDamage?: InventoryGap[];
+  /** For a layout that can tell more of its disks than which files they fail to give. */
+  examine?(): Promise<Examination>;
 }
-
-const NAMES_IN_A_WARNING = 5;
 
 /** What each disk says of itself, in order. Of several reads of one disk, the one that `rank` puts highest counts. */
 export async function takeRollCall(
@@ -59,14 +64,10 @@ export async function takeRollCall(
   rank: (identity: DiskIdentity) => number,
 ): Promise<{ disks: DiskIdentity[]; gaps: InventoryGap[] }> {
   await diskSource.findAll();
-  const best = new Map<number, DiskIdentity>();
-  for (const identity of diskSource.identities) {
-    const rival = best.get(identity.number);
-    if (!rival || rank(identity) > rank(rival)) best.set(identity.number, identity);
-  }
-  const disks = [...best.values()].sort((one, other) => one.number - other.number);
+  const disks = bestOfEachDisk(diskSource.identities, rank);
+  const present = new Set(disks.map(({ number }) => number));
   const highest = disks.at(-1)!;
-  const missing = span(1, highest.number).filter((number) => !best.has(number));
+  const missing = span(1, highest.number).filter((number) => !present.has(number));
   const gaps: Gap[] = [];
   if (missing.length > 0) gaps.push({ reason: areMissing(missing), isAbsence: true });
   if (highest.last === false)
@@ -74,12 +75,6 @@ export async function takeRollCall(
   return { disks, gaps };
 }
 
-/** "A, B, C, D, E and 7 others". */
-export function someOf(names: string[]): string {
-  const unnamed = names.length - NAMES_IN_A_WARNING;
-  return names.slice(0, NAMES_IN_A_WARNING).join(', ') + (unnamed > 0 ? ` and ${count(unnamed, 'other')}` : '');
-}
-
-export function warnOfOtherFiles(disk: number, names: string[], notes: Notes): void {
-  if (names.length > 0) notes.warnText(`Disk ${disk} also holds what is not part of the backup: ${someOf(names)}.`);
+export function warnOfOtherFiles(disk: number, names: string[], notes: Notes, diskSource?: DiskSource): void {
+  if (names.length > 0) notes.warn('other-files', diskSource?.locate(disk) ?? null, { disk, names });
 }

@@ -4,7 +4,7 @@ import { statSync } from 'node:fs';
 import { BackriteError, ErrorCode, invalidOption } from '../../common/errors.js';
 import { command, option } from '../../common/option-names.js';
 import { byDiskNumber } from '../../common/disk-number.js';
-import { count, diskList, diskName } from '../../common/words.js';
+import { count, diskName } from '../../common/words.js';
 import { LARGEST_FLOPPY } from '../../fat/geometry.js';
 import { imagingFaultOf } from '../../fat/salvage/imaging.js';
 import { BAD } from '../../fat/table.js';
@@ -74,8 +74,7 @@ function refuseOwnImage(drive: string, sources: FoundDisk[]): void {
 
 function warnIfPartial(sources: FoundDisk[], job: Job): void {
   const { numbers, isOpenEnded } = missingDisks(sources.map(({ identity }) => identity));
-  const lacking = diskList(numbers) + (isOpenEnded ? ', and any after that' : '');
-  if (numbers.length > 0) job.warnText(`This is only a part of the set: it lacks ${lacking}.`);
+  if (numbers.length > 0) job.warn('part-of-set', null, { missing: numbers, isOpenEnded });
 }
 
 function filesOn(volume: Volume): string | undefined {

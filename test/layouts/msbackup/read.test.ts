@@ -52,7 +52,7 @@ describe('a sound set', () => {
     expect(images.length).toBeGreaterThan(1);
     expect(disksRead).toEqual(images.map((_, at) => at + 1));
     expect(Object.keys(entries).filter((path) => !(path in files))).toEqual(['DATA', 'DATA/DOCS', 'VOID', 'ZED']);
-    expect((await archive!.examine!()).disks.flatMap(({ faults }) => faults)).toEqual([]);
+    expect((await archive!.examine()).damage.flatMap(({ faults }) => faults)).toEqual([]);
   });
 
   test('has its times and attributes, and names in the code page', async () => {
@@ -151,9 +151,9 @@ describe('parity', () => {
     const { files, warnings, archive } = await readDisks(images);
     expectFiles(files, FILES);
     expect(warnings).toEqual([expect.stringMatching(/FIRST.BIN was mended/)]);
-    const health = await archive!.examine!();
+    const health = await archive!.examine();
     expect(health.mended).toEqual(['DATA/FIRST.BIN']);
-    expect(health.disks[0].badSectors).toContain(sectorOf(bad));
+    expect(health.damage[0].badSectors).toContain(sectorOf(bad));
   });
 
   test('cannot rebuild two sectors of a group', async () => {
@@ -224,7 +224,7 @@ describe('other damage', () => {
     images[0].write('X', images[0].indexOf('FIRST'));
     const { files, archive } = await readDisks(images);
     expectFiles(files, FILES);
-    expect((await archive!.examine!()).disks[0].faults).toContain('its directory disagrees with the catalog');
+    expect((await archive!.examine()).damage[0].faults).toContain('its directory disagrees with the catalog');
     expect((await readDisks([images[0]])).lost['DATA/XIRST.BIN']).toMatch(/damage in the record of its name/);
   });
 
@@ -244,7 +244,7 @@ describe('other damage', () => {
     const { files, gaps, archive } = await readDisks(images);
     expectFiles(files, FILES);
     expect(gaps).toEqual([]);
-    expect((await archive!.examine!()).disks.at(-1)!.faults).toEqual(['the damage touches the catalog']);
+    expect((await archive!.examine()).damage.at(-1)!.faults).toEqual(['the damage touches the catalog']);
   });
 
   test('a stated size is not believed', async () => {
@@ -286,7 +286,7 @@ describe('mutations', () => {
       expectSomeOf(Object.fromEntries(seen), FILES);
       const unreported = Object.keys(FILES).filter((path) => path !== 'VOID/' && !(path in files) && !(path in lost));
       expect([round, gaps.length > 0 ? [] : unreported]).toEqual([round, []]);
-      if (round % 8 === 0) await archive!.examine!();
+      if (round % 8 === 0) await archive!.examine();
     }
   });
 
@@ -305,7 +305,7 @@ describe('mutations', () => {
           image.fill(header, start, start + (pathMode ? 3 : 4) * 512);
           try {
             const { files, archive } = await readDisks([image]);
-            await archive!.examine!();
+            await archive!.examine();
             expectSomeOf(files, FILES);
           } catch (error) {
             expect(error, `${field}: ${value}`).toMatchObject({ code: 14 });

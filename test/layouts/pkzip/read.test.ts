@@ -158,7 +158,9 @@ describe('damage', () => {
       const { files, gaps, archive } = await readDisks(images);
       expectFiles(files, FILES);
       expect(gaps).toEqual([]);
-      expect(await archive!.findDamage!()).toEqual([{ disk: 4, description: "the ZIP's directory is damaged" }]);
+      expect((await archive!.examine()).damage).toMatchObject([
+        { number: 4, faults: ["the ZIP's directory is damaged"] },
+      ]);
     }
   });
 

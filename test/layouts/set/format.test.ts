@@ -5,6 +5,7 @@ import { crc32, gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { Volume } from '../../../src/fat/volume.js';
 import { backup, ErrorCode, list, repair, verify } from '../../../src/index.js';
+import { healthOf } from '../../../src/sets/health.js';
 import { setLayout } from '../../../src/layouts/set/layout.js';
 import { decodeCatalog, encodeCatalog, encodeContents } from '../../../src/layouts/set/stream/catalog.js';
 import { IDENTITY, RECIPIENT } from '../../support/keys.js';
@@ -136,9 +137,13 @@ test('an increment with no change restores, verifies and is repaired', async () 
 test('bad imaging is damage, even where every checksum holds', async () => {
   const set = await makeSet({ a: 'a' });
   const image = fs.readFileSync(set.images[0]);
-  const disk = { image, unreadable: [], volume: Volume.open(image), imagingDamage: 'a side is missing' };
+  const disk = { image, unreadable: [], volume: Volume.open(image), remarks: [{ code: 'boot-sector-left-out' }] };
   const identity = setLayout.identify(disk);
   const diskSource = { identities: [identity], read: async () => [{ ...disk, identity }] };
-  const health = await setLayout.open(diskSource, { checkpoint: async () => {} }).examine();
-  expect(health).toMatchObject({ repairable: true, disks: [{ faults: ['a side is missing'] }] });
+  const archive = setLayout.open(diskSource, { checkpoint: async () => {} });
+  const health = await healthOf({ archive, diskSource, head: identity });
+  expect(health).toMatchObject({
+    repairable: true,
+    disks: [{ faults: ['the imaging tool left out its boot sector'] }],
+  });
 });

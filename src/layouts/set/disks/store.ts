@@ -1,6 +1,5 @@
 // The disks of a set by number, mended from parity where they need it.
 import type { DiskNumber } from '../../../common/disk-number.js';
-import { diskName } from '../../../common/words.js';
 import type { DiskIdentity, LoadedDisk, ReadOptions, DiskSource } from '../../layout.js';
 import { type Corrections, correctedShard, findCorrections } from '../parity/mender.js';
 import { decodePortableHeader, type Header, PARITY_CHUNK } from './header.js';
@@ -97,9 +96,8 @@ export class DiskStore {
     const body = shard.subarray(PARITY_CHUNK, PARITY_CHUNK + paddedLength(fileLengths(header)));
     const content = contentOf(header, body, [], damaged?.keyBlock);
     if (!damaged?.header) this.recovered.set(number, identityFrom(header));
-    const [success, state] = damaged ? ['mended', 'damaged'] : ['rebuilt', 'missing'];
-    const outcome = content.sound ? success : 'partly mended';
-    this.options.notes.warnText(`Parity ${outcome} ${diskName(header)}, which is ${state}.`);
+    const data = { disk: number, wasMissing: !damaged, isWhole: content.sound };
+    this.options.notes.warn('disk-mended', diskSource.locate(number) ?? null, data);
     return content;
   }
 }
