@@ -5,17 +5,21 @@ import { createRequire } from 'node:module';
 import type { Callback, default as FatfsVolume, Sectors, Vol } from 'fatfs/vol.js';
 import { bootSector } from './boot-sector.js';
 import { clusterOffset, type Geometry } from './geometry.js';
-import { END_OF_CHAIN, FREE, isEndOfChain, type Table } from './table.js';
+import { END_OF_CHAIN, isEndOfChain, type Table } from './table.js';
+
+/** fatfs recurses for every cluster. After so many answers in a row, the stack is given a chance to unwind. */
+const ANSWERS_IN_A_ROW = 100;
 
 let fatfsVolume: typeof FatfsVolume | undefined;
 
 /**
  * fatfs on an image in memory, made synchronous. The caller checks chains and free space first.
- * A file in one run of clusters is simply copied, since fatfs is slow to load and makes several calls for each cluster.
+ * Every write goes through fatfs. A read of one run of clusters is a plain copy, which spares most restores loading it.
  */
 export class Driver {
   private mounted?: Vol;
   private readonly waiting: (() => void)[] = [];
+  private answers = 0;
   private tableCopy = 0;
 
   constructor(
@@ -45,34 +49,15 @@ export class Driver {
 
   /** Writes into a chain, which grows as needed. */
   write(firstCluster: number, position: number, data: Buffer): void {
-    if (position === 0 && data.length > 0 && this.growInOneRun(firstCluster, data.length)) {
-      data.copy(this.image, clusterOffset(this.geometry, firstCluster));
-      return;
-    }
     this.tableCopy = 0;
     this.run((done) => this.volume.chainForCluster(firstCluster).writeToPosition(position, data, done));
   }
 
-  private lastOfRun(first: number, size: number): number {
-    return first + Math.ceil(size / this.geometry.clusterSize) - 1;
-  }
-
   private isOneRun(first: number, size: number, tableCopy: number): boolean {
-    const last = this.lastOfRun(first, size);
+    const last = first + Math.ceil(size / this.geometry.clusterSize) - 1;
     for (let cluster = first; cluster < last; cluster++) {
       if (this.table.get(cluster, tableCopy) !== cluster + 1) return false;
     }
-    return true;
-  }
-
-  /** Extends a chain of one cluster to `size` bytes, if the clusters straight after it are free. */
-  private growInOneRun(first: number, size: number): boolean {
-    const { table } = this;
-    const last = this.lastOfRun(first, size);
-    if (!isEndOfChain(table.get(first)) || last >= table.end) return false;
-    for (let cluster = first + 1; cluster <= last; cluster++) if (table.get(cluster) !== FREE) return false;
-    for (let cluster = first; cluster < last; cluster++) table.set(cluster, cluster + 1);
-    table.set(last, END_OF_CHAIN);
     return true;
   }
 
@@ -114,9 +99,9 @@ export class Driver {
     return volume;
   }
 
-  // Calling back at once would recurse for every cluster and overflow the stack.
   private answer<T>(done: Callback<T>, value?: T): void {
-    this.waiting.push(() => done(null, value));
+    if (++this.answers % ANSWERS_IN_A_ROW === 0) this.waiting.push(() => done(null, value));
+    else done(null, value);
   }
 
   private run(start: (done: (error?: Error | null) => void) => void): void {
