@@ -19,6 +19,8 @@ import { setAttributes } from './windows-attributes.js';
 
 interface WriterOptions extends DestinationOptions {
   keepPartial: boolean;
+  /** How many files are to come, once that is known. With many, a second thread helps from the start. */
+  totalFiles?: () => number;
 }
 
 const PARTIAL_SUFFIX = '.partial';
@@ -47,6 +49,7 @@ export class SafeWriter implements Sink {
   private readonly withAttributes: { location: string; attributes: number }[] = [];
   private readonly draftName = newDraftName();
   private readonly background = new BackgroundWriter({
+    totalFiles: () => this.options.totalFiles?.() ?? 0,
     written: (entry) => this.countFile(entry),
     lost: ({ path }, reason) => this.lose(path, reason),
   });
@@ -75,7 +78,7 @@ export class SafeWriter implements Sink {
     this.options.notes.problem({ path, kind: 'lost', reason });
   }
 
-  /** Waits for the files that are being written in the background, and tries those that failed there again. */
+  /** Ends the work in the background, and writes the files that were not written there. */
   flush(): void {
     this.background.finish();
     for (const { entry, contents } of this.background.returned.splice(0)) {
@@ -88,8 +91,13 @@ export class SafeWriter implements Sink {
   /** Removes what is half written, and gives the folders their names, modes and times. Also for a restore that failed. */
   close(isComplete: boolean = true): void {
     this.discard();
-    if (isComplete) this.flush();
-    else this.background.finish();
+    this.background.finish();
+    try {
+      this.flush();
+    } catch (error) {
+      // A restore that has failed already still keeps the files that are whole.
+      if (isComplete || this.draft) throw error;
+    }
     for (const { draft, reason } of this.partials) this.namePartial(draft, reason);
     this.destination.reveal();
     this.destination.settle(isComplete, (action) => this.setMetadata(action));
