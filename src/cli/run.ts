@@ -1,12 +1,13 @@
 // Runs one command line: prints its report or its error, and gives the exit code.
 import { BackriteError, causeOf, ErrorCode } from '../common/errors.js';
+import { Notes } from '../common/findings/notes.js';
 import { useFlagNames } from '../common/option-names.js';
 import { count } from '../common/words.js';
 import { type Context, ExitCode, type Output, type Report } from './command.js';
 import { printJson } from './json.js';
 import { type Invocation, isSwitchedOn, parse } from './parse.js';
 import { startProgress } from './progress.js';
-import { destinationSlip, switchValueSlip } from './slips.js';
+import { noteDestinationSlip, switchValueSlip } from './slips.js';
 import { assumeUsualSize, print } from './text.js';
 
 useFlagNames();
@@ -69,14 +70,17 @@ export async function execute({ command, operands, args, output }: Invocation): 
 /** Adds what may be a slip in the command line to the warnings, or to the error. */
 async function executeWithHints(invocation: Invocation, words: string[]): Promise<Report> {
   const { command, operands, args } = invocation;
-  const slip = typeof args.to === 'string' && !args.stdout ? destinationSlip(args.to) : undefined;
+  const slips = new Notes();
+  if (typeof args.to === 'string' && !args.stdout) noteDestinationSlip(args.to, slips);
+  const { warnings, findings } = slips.outcome;
   try {
     const report = await execute(invocation);
-    if (slip) report.result.warnings?.unshift(slip);
+    report.result.warnings?.unshift(...warnings);
+    report.result.findings?.unshift(...findings);
     return report;
   } catch (error) {
     if (!(error instanceof BackriteError)) throw error;
-    const hint = switchValueSlip(error, words, command.flags) ?? command.hint?.(error, operands, args) ?? slip;
+    const hint = switchValueSlip(error, words, command.flags) ?? command.hint?.(error, operands, args) ?? warnings[0];
     if (hint) error.message += ` ${hint}`;
     throw error;
   }

@@ -1,5 +1,6 @@
 // The slips that people often make on a command line, and what to tell them.
 import { type BackriteError, ErrorCode, invalidOption } from '../common/errors.js';
+import { type Notes, remark } from '../common/findings/notes.js';
 import { isImageName } from '../common/image-name.js';
 import { statOrNothing } from '../files/host.js';
 import { flagNamed, truthOf } from './flag-words.js';
@@ -15,12 +16,10 @@ const WRONG_PATHS: ErrorCode[] = [
 ];
 
 /** For `--to game.img` and `--to -`, which name a folder, though hardly anyone means one. */
-export function destinationSlip(to: string | undefined): string | undefined {
-  if (to === '-') {
-    return '--to - names a folder called "-". To send one file to a pipe, use `backrite restore --stdout`.';
-  }
-  if (to === undefined || !isImageName(to) || statOrNothing(to)?.isDirectory()) return undefined;
-  return `--to ${to} names a folder, not an image. To put files on one image, use \`backrite add ${shellWord(to)} FILE...\`.`;
+export function noteDestinationSlip(to: string, notes: Notes): void {
+  if (to === '-') notes.warnOf(to, remark('folder-named-like-pipe'));
+  if (!isImageName(to) || statOrNothing(to)?.isDirectory()) return;
+  notes.warn('folder-named-like-image', to, { quoted: shellWord(to) });
 }
 
 /** For `restore disks FILE`, which is how tar and unzip choose a file. */

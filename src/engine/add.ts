@@ -113,7 +113,7 @@ function run(options: AddOptions, job: Job): Promise<Omit<AddResult, keyof Outco
     refuseShortfall(image, size, shortfallOf(volume, plan));
     const counts = countsOf(plan);
     if (isNew && counts.files === 0 && job.problems.length > 0) throw nothingToStore(job);
-    if (plan.tooDeep > 0) job.warnText(`DOS cannot reach ${count(plan.tooDeep, 'file')}: their folders lie too deep.`);
+    if (plan.tooDeep > 0) job.warn('added-too-deep', image, { files: plan.tooDeep });
 
     carryOut(volume, plan);
     if (counts.files + counts.folders > 0) await save();

@@ -72,9 +72,7 @@ async function encryptionOf(options: BackupOptions, job: Job): Promise<Features[
     });
     throw invalidOption(`${option('encrypt')} needs a passphrase: ${advice}.`);
   }
-  if (text !== text.trim()) {
-    job.warnText('The passphrase starts or ends with a space. It counts, so a restore needs it too.');
-  }
+  if (text !== text.trim()) job.warn('space-around-passphrase');
   return { passphrase: text };
 }
 
@@ -88,8 +86,7 @@ function refuseHopelessSize(bytes: number, { settings, diskTarget }: Run): void 
 function warnOfFragility({ compression, parity }: BackupSettings, job: Job): void {
   const { lossPerBadSector } = CODECS[compression];
   if (!lossPerBadSector || parity > 0) return;
-  const advice = `Consider ${option('parity', 1)}.`;
-  job.warnText(`With ${compression}, one bad sector can cost up to ${lossPerBadSector} of files. ${advice}`);
+  job.warn('fragile-compression', null, { compression, loss: lossPerBadSector });
 }
 
 type Report = Omit<Result, 'id' | 'name' | 'dryRun' | 'deleted' | 'disks' | 'replaced'>;
@@ -155,7 +152,7 @@ async function run(options: BackupOptions, job: Job): Promise<Result> {
   const settings = settingsOf(options);
   const encryption = await encryptionOf(options, job);
   if (options.set !== undefined && !options.replace && options.since === undefined) {
-    job.warnText(`${option('set')} picks a set to replace, and is ignored. ${option('name')} names the new one.`);
+    job.warn('set-option-ignored');
   }
   const parent = options.since === undefined ? undefined : await readParent({ ...options, ...encryption }, job);
   const emptySetGuard = new EmptySetGuard(Boolean(options.allowEmpty), job);

@@ -105,7 +105,7 @@ function checkUnknownKeys(given: Record<string, unknown>, notes: Notes): void {
     if (meant !== undefined && !isDeepStrictEqual(value, given[meant])) {
       throw invalidOption(`There is no option \`${key}\`. Use \`${meant}\`.`);
     }
-    notes.warnText(`There is no option \`${key}\`, so it is ignored.`);
+    notes.warn('unknown-option', null, { name: key });
   }
 }
 

@@ -167,7 +167,7 @@ export class Destination {
       namesInUse.add(key);
       const to = this.pathOf(place);
       this.renamed.push({ path, to });
-      this.options.notes.warnText(`${path} is restored as ${to}: ${why.message}.`);
+      this.options.notes.warn('restored-under-near-name', path, { to, reason: why.message });
       return place;
     }
     throw why;

@@ -88,8 +88,7 @@ export function openHostFile(
     const stats = fstatSync(descriptor);
     if (!stats.isFile()) throw new Error('it is no longer a file');
     const mtime = keepTime ? scanned.mtime : secondsOf(stats);
-    if (stats.size !== scanned.size)
-      notes.warnText(`${path} changed size during the backup, and is stored as it is now.`);
+    if (stats.size !== scanned.size) notes.warn('size-changed', path);
     const isSame = stats.size === scanned.size && mtime === scanned.mtime;
     return new HostFile(isSame ? scanned : { ...scanned, size: stats.size, mtime }, descriptor, stats.mtimeMs, notes);
   } catch (error) {

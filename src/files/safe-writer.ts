@@ -225,7 +225,7 @@ export class SafeWriter implements Sink {
 
   private finishFile(draft: Draft): void {
     const { entry, place } = draft;
-    if (entry.mode & SET_ID_BITS) this.options.notes.warnText(`${entry.path} is restored without its set-id bits.`);
+    if (entry.mode & SET_ID_BITS) this.options.notes.warn('set-id-bits-dropped', entry.path);
     this.setMetadata(() => this.setTimeAndMode(draft));
     if (place.existing) {
       // A power cut must not leave neither version.
@@ -306,8 +306,8 @@ export class SafeWriter implements Sink {
     try {
       set();
     } catch (error) {
-      const cause = UNSUPPORTED.has(systemCode(error) ?? '') ? 'the destination refuses them' : causeOf(error);
-      this.options.notes.warnText(`Some modes or times could not be set: ${cause}.`);
+      const reason = UNSUPPORTED.has(systemCode(error) ?? '') ? 'the destination refuses them' : causeOf(error);
+      this.options.notes.warn('metadata-not-set', null, { reason });
     }
   }
 

@@ -116,9 +116,7 @@ export class Sources {
     try {
       const target = lstatSync(hostPath(location)).isSymbolicLink() ? statOrNothing(location) : undefined;
       if (target && this.followsLinks) location = pathFromBytes(realpathSync.native(hostPath(location), 'buffer'));
-      else if (target?.isDirectory()) {
-        this.notes.warnText(`${source} is stored as a symlink. Write ${source}/ to back up its contents.`);
-      }
+      else if (target?.isDirectory()) this.notes.warn('source-is-symlink', source);
     } catch (error) {
       if (!hasWildcard(source)) throw hostError(ErrorCode.CannotOpen, `open ${source}`, error);
       throw invalidOption(`Nothing matches ${source}. To choose by mask in subfolders too, use ${option('include')}.`);
@@ -143,8 +141,7 @@ export class Sources {
       return folder !== location && (all.has(folder) || liesInAnother(folder));
     };
     const inner = [...all].find(liesInAnother);
-    if (!inner) return;
-    this.notes.warnText(`${inner} is a source, and lies in another. If it came from a mask, put that in quotes.`);
+    if (inner) this.notes.warn('source-in-another', inner);
   }
 }
 

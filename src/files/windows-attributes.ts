@@ -29,7 +29,7 @@ function readAttributes(folder: string, isDeep: boolean, notes: Notes): Map<stri
     const words = ['/d', '/u', '/v:off', '/c', command];
     const { stdout, error } = runSystemProgram('cmd.exe', words, { env, windowsVerbatimArguments: true });
     if (error) {
-      notes.warnText('Hidden and system attributes are not kept: cmd.exe, which lists them, cannot be run.');
+      notes.warn('attributes-not-read');
       break;
     }
     for (const line of stdout.toString('utf16le').split(/\r?\n/)) {
@@ -66,6 +66,6 @@ export function setAttributes(files: { location: string; attributes: number }[],
     if (switches.length > 1) runSystemProgram('attrib.exe', [switches[0], resolve(location)]);
     // It prints something only if it fails, and may exit with 0 even then.
     const { status, stdout } = runSystemProgram('attrib.exe', [...switches, resolve(location)]);
-    if (status !== 0 || stdout.length > 0) notes.warnText('Some hidden or system attributes could not be set.');
+    if (status !== 0 || stdout.length > 0) notes.warn('attributes-not-set');
   }
 }

@@ -114,8 +114,7 @@ async function openDrive(options: TargetOptions, settings: TargetSettings, job: 
   const { geometry, codepage, protection } = settings;
   const { drive, wait, size, erase, replace, set, dryRun } = options;
   if (dryRun) {
-    const counted = `It counts empty ${geometry.kib}K disks; ${option('size')} chooses another size.`;
-    job.warnText(`A dry run does not look at the drive. ${counted}`);
+    job.warn('dry-run-without-drive', drive!, { size: geometry.kib });
     return new MemoryTarget({ geometry, codepage, dryRun, drive }, job);
   }
   const { DiskPrompter } = await import('./drive/prompter.js');

@@ -1,5 +1,6 @@
 import { Writable } from 'node:stream';
 import { expect, test } from 'vitest';
+import { Notes } from '../../src/common/findings/notes.js';
 import { PipedFile } from '../../src/files/piped-file.js';
 import { ErrorCode, restore, type RestoreOptions } from '../../src/index.js';
 import { makeSet, spoil } from '../support/sets.js';
@@ -61,7 +62,7 @@ test('a stream that fails is an error, and one that stalls can be stopped', asyn
 
 test('a file too large for memory waits in a temporary one', async () => {
   const data = Buffer.alloc((65 << 20) + 1, 'seven b');
-  const file = new PipedFile({ warn() {}, problem() {} });
+  const file = new PipedFile(new Notes());
   const sink = file.open({ path: 'big', type: 'file', size: data.length, mode: 0, mtime: 0 });
   sink.write(data, 0);
   sink.finish();

@@ -1,12 +1,12 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { Notes } from '../../src/common/findings/notes.js';
 import { SafeWriter } from '../../src/files/safe-writer.js';
 import { scratch, snapshot, writeTree } from '../support/trees.js';
 
 function write(root: string, overwrite: string, entries: Iterable<object>) {
-  const said = [];
-  const notes = { warn: (message) => said.push(message), problem: ({ kind, path }) => said.push(`${kind} ${path}`) };
+  const notes = new Notes();
   const writer = new SafeWriter(join(root, 'to'), { overwrite, touch: false, keepPartial: false, notes });
   for (const entry of entries) {
     const file = writer.open({ type: 'file', size: 3, mode: 0o644, mtime: 4e9, ...entry });
@@ -14,7 +14,7 @@ function write(root: string, overwrite: string, entries: Iterable<object>) {
     file?.finish();
   }
   writer.close();
-  return said;
+  return [...notes.outcome.warnings, ...notes.problems.map(({ kind, path }) => `${kind} ${path}`)];
 }
 
 describe.for(['never', 'newer', 'always'])(

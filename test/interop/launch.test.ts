@@ -142,12 +142,14 @@ describe('launch qemu', () => {
     writeFileSync(images[0], gzipSync(originals[0]));
     truncateSync(images[1], 200 * 1024);
     const args = ['launch', 'qemu', folder, '--boot', images[1], '--print', '--json'];
-    const { command, steps, warnings } = JSON.parse(backrite(args, { env: { TMPDIR: scratch() } }).stdout);
+    const { command, steps, warnings, findings } = JSON.parse(backrite(args, { env: { TMPDIR: scratch() } }).stdout);
     const first = /index=1.*file=(\S+)/.exec(command.join(' '))![1];
     const second = /change floppy1 "(.*)"/.exec(steps.join('\n'))![1];
     expect(readFileSync(first).equals(originals[0])).toBe(true);
     expect(readFileSync(second)).toHaveLength(360 * 1024);
     expect(warnings.join()).toContain('needs the folder');
+    expect(findings.map(({ message }) => message)).toEqual(warnings);
+    expect(findings.at(-1).code).toBe('launch-folder-kept');
   });
 
   test('with a hard disk to boot, the set is in A:', () => {

@@ -26,7 +26,7 @@ export function completionCommand(others: Command[]): Command {
         throw invalidOption(`Name one shell: \`backrite completion ${SHELLS.join('|')}\`.`);
       }
       const lines = script([...others, completion]);
-      const result = { shell, script: `${lines.join('\n')}\n`, warnings: [], problems: [] };
+      const result = { shell, script: `${lines.join('\n')}\n`, warnings: [], problems: [], findings: [] };
       return Promise.resolve({ result, lines, isAnswer: true });
     },
   });

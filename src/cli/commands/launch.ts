@@ -1,4 +1,5 @@
 import { invalidOption } from '../../common/errors.js';
+import { Notes } from '../../common/findings/notes.js';
 import { defineCommand } from '../command.js';
 import { type Args, text, toggle } from '../flags.js';
 import { planDosbox } from '../emulators/dosbox.js';
@@ -8,7 +9,7 @@ import { Stage } from '../emulators/stage.js';
 import { startEmulator } from '../emulators/start.js';
 import { SET_FLAG } from '../read-flags.js';
 import { commandLine } from '../shell.js';
-import { printable } from '../text.js';
+import { print as printLines } from '../text.js';
 
 const PROGRAMS = { dosbox: 'dosbox', qemu: 'qemu-system-i386' };
 const DEFAULT_DESTINATION = 'restored';
@@ -52,24 +53,24 @@ export const launchCommand = defineCommand({
     const set = await findDisks({ ...job, images, set: args.set });
     progress.pause();
     const stage = new Stage();
+    const notes = new Notes();
     let isStageWanted = false;
     try {
-      const plan = name === 'dosbox' ? planDosbox(set, { to, print }, stage) : planQemu(set, args, stage);
+      const plan = name === 'dosbox' ? planDosbox(set, { to, print }, stage) : planQemu(set, args, stage, notes);
       const { config = null, steps } = plan;
       const command = [emulator, ...plan.args];
-      const warnings = [...set.warnings, ...plan.warnings];
-      if (print && stage.folder) {
-        warnings.push(`What is printed needs the folder ${stage.folder}. Delete it when you are done.`);
-      }
-      const result = { emulator: name, images: set.disks.map(({ path }) => path), command, config, steps, warnings };
+      if (print && stage.folder) notes.warn('launch-folder-kept', stage.folder);
+      const findings = [...set.findings, ...notes.findings].filter(({ severity }) => severity === 'warning');
+      const warnings = findings.map(({ message }) => message);
+      const paths = set.disks.map(({ path }) => path);
+      const result = { emulator: name, images: paths, command, config, steps, warnings, findings };
       if (print) {
         isStageWanted = true;
         const lines = config?.trimEnd().split('\n') ?? [...steps.map((step) => `# ${step}`), commandLine(command)];
         return { result, lines, isAnswer: true };
       }
       // These are of use now, not when the emulator has ended.
-      const notes = [...warnings.map((warning) => `warning: ${warning}`), ...(quiet ? [] : steps)];
-      for (const note of notes) process.stderr.write(`${printable(note)}\n`);
+      printLines(process.stderr, [...warnings.map((warning) => `warning: ${warning}`), ...(quiet ? [] : steps)]);
       await startEmulator(emulator, plan, job.signal);
       return { result: json ? result : {}, lines: [] };
     } finally {

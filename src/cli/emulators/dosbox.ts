@@ -118,7 +118,7 @@ export function planDosbox(set: DiskSet, { to, print }: DosboxOptions, stage: St
       : `C: is the folder "${to}". The disks are in ${drives}`,
     'Type EXIT to leave.',
   ];
-  if (print) return { args: [], config, steps, warnings: [] };
+  if (print) return { args: [], config, steps };
   const args = ['-conf', stage.write('dosbox.conf', config)];
-  return { args, config, folder: stage.folder, steps, warnings: [] };
+  return { args, config, folder: stage.folder, steps };
 }

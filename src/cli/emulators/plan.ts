@@ -2,6 +2,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { BackriteError, ErrorCode, invalidOption } from '../../common/errors.js';
+import type { Finding } from '../../common/findings/notes.js';
 import { command, option } from '../../common/option-names.js';
 import { diskList, threeDigits } from '../../common/words.js';
 import { info, type InfoOptions, type SetInfo } from '../../engine/info.js';
@@ -26,7 +27,7 @@ export interface DiskSet {
   /** The program in bin/dos that restores them. Missing for the layouts that BRESTORE has no part in. */
   restorer?: string;
   hasRestorer: boolean;
-  warnings: string[];
+  findings: Finding[];
 }
 
 export interface LaunchPlan {
@@ -37,7 +38,6 @@ export interface LaunchPlan {
   folder?: string;
   /** What the user is to do in it. */
   steps: string[];
-  warnings: string[];
 }
 
 /** Writes a raw copy of the disk at place `at`, from 0, and returns its path. */
@@ -90,7 +90,7 @@ async function openDisks(paths: string[]): Promise<EmulatedDisk[]> {
 
 /** Refuses here what would only fail later, inside the emulator. */
 export async function findDisks(options: InfoOptions): Promise<DiskSet> {
-  const { sets, warnings } = await info(options);
+  const { sets, findings } = await info(options);
   if (sets.length > 1 && options.set === undefined) {
     throw invalidOption(`These are several sets. Pick one with ${option('set')}, and of a chain the oldest first.`);
   }
@@ -105,5 +105,5 @@ export async function findDisks(options: InfoOptions): Promise<DiskSet> {
   const pathsByNumber = new Map(dataDisks.map((disk) => [disk.number, resolve(disk.path!)]));
   const disks = await openDisks([...pathsByNumber.values()]);
   const hasRestorer = disks[0].open().find(RESTORER_NAME) !== undefined;
-  return { disks, restorer, hasRestorer, warnings };
+  return { disks, restorer, hasRestorer, findings };
 }

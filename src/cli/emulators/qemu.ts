@@ -1,6 +1,7 @@
 // QEMU runs a real DOS, with one drive for the set. The user changes its disks in the monitor.
 import { resolve } from 'node:path';
 import { BackriteError, ErrorCode, invalidOption } from '../../common/errors.js';
+import type { Notes } from '../../common/findings/notes.js';
 import { command, option } from '../../common/option-names.js';
 import { readImage } from '../../media/images/image-file.js';
 import { LARGEST_FLOPPY } from '../../fat/geometry.js';
@@ -50,7 +51,8 @@ function imageFor(disk: EmulatedDisk, at: number, stage: Stage): string {
   return disk.isRaw ? disk.path : stageDisk(disk, at, stage);
 }
 
-export function planQemu({ disks, restorer, hasRestorer }: DiskSet, options: QemuOptions, stage: Stage): LaunchPlan {
+export function planQemu(set: DiskSet, options: QemuOptions, stage: Stage, notes: Notes): LaunchPlan {
+  const { disks, restorer, hasRestorer } = set;
   if (options.boot === undefined) {
     throw invalidOption(`QEMU has no DOS of its own. Name a boot disk with ${option('boot', 'IMAGE')}.`);
   }
@@ -78,12 +80,7 @@ export function planQemu({ disks, restorer, hasRestorer }: DiskSet, options: Qem
   for (const image of images.slice(1)) steps.push(`  ${changeCommand(unit, image)}`);
   steps.push('Type quit at that prompt to leave.');
 
-  const warnings: string[] = [];
-  if (hardDisks.length === 0) {
-    warnings.push(`The PC has no hard disk to restore to. Give it one with ${option('hardDisk', 'IMAGE')}.`);
-  }
-  if (restorer && !hasRestorer) {
-    warnings.push(`The set was made with ${option('restorer', false)}, so DOS needs backrite's bin/dos/${restorer}.`);
-  }
-  return { args, steps, warnings };
+  if (hardDisks.length === 0) notes.warn('launch-without-hard-disk');
+  if (restorer && !hasRestorer) notes.warn('launch-without-restorer', null, { restorer });
+  return { args, steps };
 }

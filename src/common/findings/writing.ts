@@ -1,3 +1,34 @@
 // The wording of findings about a job's options, and about the disks that it writes.
+import type { DiskNumber } from '../disk-number.js';
+import { option } from '../option-names.js';
+import { count, diskName } from '../words.js';
+import { COMMAND_LINE_FINDINGS } from './command-line.js';
+import { HOST_FINDINGS } from './host.js';
 
-export const WRITING_FINDINGS = {};
+export const WRITING_FINDINGS = {
+  ...HOST_FINDINGS,
+  ...COMMAND_LINE_FINDINGS,
+  'unknown-option': (_: null, { name }: { name: string }) => `There is no option \`${name}\`, so it is ignored.`,
+  'set-option-ignored': () =>
+    `${option('set')} picks a set to replace, and is ignored. ${option('name')} names the new one.`,
+  'space-around-passphrase': () => 'The passphrase starts or ends with a space. It counts, so a restore needs it too.',
+  'fragile-compression': (_: null, { compression, loss }: { compression: string; loss: string }) =>
+    `With ${compression}, one bad sector can cost up to ${loss} of files. Consider ${option('parity', 1)}.`,
+  'dry-run-without-drive': (_drive: string, { size }: { size: number }) =>
+    `A dry run does not look at the drive. It counts empty ${size}K disks; ${option('size')} chooses another size.`,
+  'drive-not-locked': (drive: string, { folder }: { folder: string }) =>
+    `No lock can be made in ${folder}, so nothing keeps another run away from ${drive}.`,
+  'disk-written-again': (_drive: string, disk: DiskNumber) =>
+    `A disk failed as ${diskName(disk)}, which was written again. Keep the failed one out of the set.`,
+  'onto-image-unfit': (_image: string, { reason }: { reason: string }) => `${reason} It is not part of the set.`,
+  'spare-image-unchanged': (image: string) => `${image} is not needed, and is left as it is.`,
+  'spare-image-keeps-old-set': (image: string) =>
+    `${image} is not needed, and is left as it is, with its part of the old set.`,
+  'spare-image-loses-old-set': (image: string) => `${image} is not needed, and only loses its part of the old set.`,
+  'added-under-near-name': (path: string, { name }: { name: string }) =>
+    `${path} is called ${name} on the disk: FAT cannot hold its name, or cannot tell it from another.`,
+  'added-too-deep': (_image: string, { files }: { files: number }) =>
+    `DOS cannot reach ${count(files, 'file')}: their folders lie too deep.`,
+  'added-files-look-like-set': (image: string, { takenFor }: { takenFor: string }) =>
+    `With these files, ${image} is taken for ${takenFor}, so no more can be added.`,
+};

@@ -152,8 +152,7 @@ class Planner {
     const entries = all.filter(({ type }) => type !== 'symlink');
     const own = entries.map(({ path }) => asUnicode(nameOf(path), this.volume.codepage));
     return distinctNames(own).map((name, at) => {
-      const cause = 'FAT cannot hold its name, or cannot tell it from another';
-      if (name !== own[at]) notes.warnText(`${entries[at].path} is called ${name} on the disk: ${cause}.`);
+      if (name !== own[at]) notes.warn('added-under-near-name', entries[at].path, { name });
       return { entry: entries[at], name };
     });
   }

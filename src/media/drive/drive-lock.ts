@@ -67,8 +67,7 @@ export class DriveLock {
         throw hostError(ErrorCode.CannotWrite, `write to ${dirname(image)}`, error);
       });
     }
-    if (this.current.length > 0) return;
-    this.job.warnText(`No lock can be made in ${tmpdir()}, so nothing keeps another run away from ${this.path}.`);
+    if (this.current.length === 0) this.job.warn('drive-not-locked', this.path, { folder: tmpdir() });
   }
 
   requireHeld(): void {

@@ -4,7 +4,7 @@ import { millisecondsUp } from '../../common/clock.js';
 import { BackriteError, ErrorCode, hasCode, invalidOption } from '../../common/errors.js';
 import { byCaller, command, option } from '../../common/option-names.js';
 import type { DiskNumber } from '../../common/disk-number.js';
-import { count, diskName } from '../../common/words.js';
+import { count } from '../../common/words.js';
 import { standardGeometry } from '../../fat/geometry.js';
 import type { Job } from '../../job/job.js';
 import type { DriveAnswer, DrivePrompt } from '../../job/status.js';
@@ -118,9 +118,7 @@ export class DiskPrompter {
       this.known = outcome;
       return outcome !== undefined;
     }
-    this.job.warnText(
-      `A disk failed as ${diskName(place)}, which was written again. Keep the failed one out of the set.`,
-    );
+    this.job.warn('disk-written-again', this.drive.path, { number: place.number, parity: place.parity });
     this.failure = outcome;
     this.known = await this.drive.look();
     return false;

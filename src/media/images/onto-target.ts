@@ -182,7 +182,7 @@ export class OntoTarget implements BackupTarget {
         const advice = `Start with another disk, or pass ${option('erase')} to empty it.`;
         throw new BackriteError(error.code, `${error.message} ${advice}`);
       }
-      this.job.warnText(`${error.message} It is not part of the set.`);
+      this.job.warn('onto-image-unfit', path, { reason: error.message });
       return undefined;
     }
     if (this.settings.erase || loaded.disk.losesFiles) this.job.report(Status.Erasing, path);
@@ -196,18 +196,15 @@ export class OntoTarget implements BackupTarget {
   private async settleSpare(spare: GivenImage): Promise<void> {
     const { path, held } = spare;
     if (!held || !sharesASetWith(held, this.brokenUp)) {
-      if (this.waiting.includes(spare)) this.job.warnText(`${path} is not needed, and is left as it is.`);
+      if (this.waiting.includes(spare)) this.job.warn('spare-image-unchanged', path);
       return;
     }
     const loaded = this.withoutItsSet(path);
-    if (!loaded?.disk.cleared) {
-      this.job.warnText(`${path} is not needed, and is left as it is, with its part of the old set.`);
-      return;
-    }
+    if (!loaded?.disk.cleared) return this.job.warn('spare-image-keeps-old-set', path);
     this.job.report(Status.Erasing, path);
     this.losing.push(spare);
     await this.stage(loaded, loaded.disk.cleared);
-    this.job.warnText(`${path} is not needed, and only loses its part of the old set.`);
+    this.job.warn('spare-image-loses-old-set', path);
   }
 
   /** Nothing if only `erase` could take the set off it, which is for the disks that are used. */

@@ -104,7 +104,7 @@ export async function withSingleImage<T>(
     refuseOtherSize(path, volume.geometry, settings);
     const save = async (): Promise<void> => {
       const held = identityOf(volume.image, volume);
-      if (held) job.warnText(`With these files, ${path} is taken for ${describeDisk(held)}, so no more can be added.`);
+      if (held) job.warn('added-files-look-like-set', path, { takenFor: describeDisk(held) });
       if (settings.dryRun) return;
       const padding = original.subarray(volume.image.length);
       await replacement.write(path, Buffer.concat([volume.image, padding]));
