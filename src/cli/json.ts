@@ -1,5 +1,5 @@
 // Prints a result as JSON.stringify indents it, but never holds all the text.
-import { writeLines } from './text.js';
+import { print } from './text.js';
 
 const INDENT = '  ';
 const ITEMS_AT_ONCE = 200;
@@ -36,5 +36,5 @@ function* piecesOf(result: object): Generator<string> {
 }
 
 export function printJson(result: object): void {
-  writeLines(process.stdout, piecesOf(result), escapeControls);
+  print(process.stdout, piecesOf(result), escapeControls);
 }

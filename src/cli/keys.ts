@@ -53,9 +53,5 @@ export function keysOf(
   const canAsk = prompt !== 'never' && process.stderr.isTTY && process.stdin.isTTY;
   if (!canAsk) return { identities };
   let answer: Promise<string> | undefined;
-  const askOnce = (): Promise<string> => {
-    answer ??= ask(prompt === 'new', context);
-    return answer;
-  };
-  return { identities, passphrase: askOnce };
+  return { identities, passphrase: () => (answer ??= ask(prompt === 'new', context)) };
 }

@@ -21,11 +21,7 @@ export function printable(text: string): string {
 }
 
 /** In batches, since a long listing as one string would take more memory than all else. */
-export function writeLines(
-  stream: NodeJS.WriteStream,
-  lines: Iterable<string>,
-  escape: (line: string) => string,
-): void {
+export function print(stream: NodeJS.WriteStream, lines: Iterable<string>, escape = printable): void {
   let batch = '';
   for (const line of lines) {
     batch += `${escape(line)}\n`;
@@ -34,10 +30,6 @@ export function writeLines(
     batch = '';
   }
   if (batch !== '') stream.write(batch);
-}
-
-export function print(stream: NodeJS.WriteStream, lines: Iterable<string>): void {
-  writeLines(stream, lines, printable);
 }
 
 /** A terminal may say that it has no size, as under `docker -t`. The spinner would then clear lines for ever. */
@@ -71,16 +63,8 @@ export function byteSize(bytes: number): string {
 }
 
 /** "3 files (1.2 KB)". Symlinks count as files. */
-export function describeFiles({
-  files,
-  symlinks = 0,
-  bytes,
-}: {
-  files: number;
-  symlinks?: number;
-  bytes: number;
-}): string {
-  return `${count(files + symlinks, 'file')} (${byteSize(bytes)})`;
+export function describeFiles(counts: { files: number; symlinks?: number; bytes: number }): string {
+  return `${count(counts.files + (counts.symlinks ?? 0), 'file')} (${byteSize(counts.bytes)})`;
 }
 
 /** "3 disks and 1 parity disk". */

@@ -107,7 +107,7 @@ function run(options: AddOptions, job: Job): Promise<Omit<AddResult, keyof Outco
     const choice = { sources, from, include, exclude, filesFrom, codepage };
     const tree = await scan(choice, { followsLinks: true }, ownPaths, job);
     job.expect(totalsOf(tree.entries));
-    const source = sourceOf(tree.entries, tree, false, job);
+    const source = sourceOf(tree, false, job);
     const plan = await planAdding(volume, { source, into, overwrite, notes: job, checkpoint: job.checkpoint });
     const size = volume.geometry.kib;
     refuseShortfall(image, size, shortfallOf(volume, plan));

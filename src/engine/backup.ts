@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { type Entry, totalSize, totalsOf } from '../common/entry.js';
+import { totalSize, totalsOf } from '../common/entry.js';
 import { invalidOption } from '../common/errors.js';
 import { MAX_DISKS, SET_ID_BYTES, tooManyDisks } from '../common/limits.js';
 import { byCaller, option } from '../common/option-names.js';
@@ -83,18 +83,15 @@ function refuseHopelessSize(bytes: number, { settings, diskTarget }: Run): void 
   if (bytes / bestRatio > MAX_DISKS * capacity) throw tooManyDisks();
 }
 
-function warnOfFragility({ compression, parity }: BackupSettings, job: Job): void {
-  const { lossPerBadSector } = CODECS[compression];
-  if (!lossPerBadSector || parity > 0) return;
-  job.warn('fragile-compression', null, { compression, loss: lossPerBadSector });
-}
-
 type Report = Omit<Result, 'id' | 'name' | 'dryRun' | 'deleted' | 'disks' | 'replaced'>;
 
 function reportOf(written: Written, advice: Advice = {}): Report {
   const { stored, shortenedNames, hasRestorer = false, hasReadme = false } = written;
   const { diskSavingLevel = null, diskSavingCompression = null } = advice;
-  return { ...countsOf(stored), shortenedNames, diskSavingLevel, diskSavingCompression, hasRestorer, hasReadme };
+  const types = { file: 0, folder: 0, symlink: 0 };
+  for (const { type } of stored) types[type]++;
+  const counts = { files: types.file, folders: types.folder, symlinks: types.symlink, bytes: totalSize(stored) };
+  return { ...counts, shortenedNames, diskSavingLevel, diskSavingCompression, hasRestorer, hasReadme };
 }
 
 async function store(run: Run, job: Job): Promise<Result> {
@@ -117,8 +114,9 @@ async function store(run: Run, job: Job): Promise<Result> {
   const isReproducible = fixedTime !== undefined;
   const recipe = { ...settings, layout: layout.name, newerThan: undefined, hasRestorer, parent: parent?.id };
   const id = isReproducible ? await reproducibleId(recipe, tree, job.checkpoint) : randomBytes(SET_ID_BYTES);
+  emptySetGuard.increment = increment;
   const write: WriteJob = {
-    source: emptySetGuard.watch(sourceOf(entries, tree, isReproducible, job), increment),
+    source: sourceOf({ ...tree, entries }, isReproducible, job, emptySetGuard),
     diskTarget,
     notes: job,
     id,
@@ -135,7 +133,8 @@ async function store(run: Run, job: Job): Promise<Result> {
   const written = await layout.write(write, features);
   const isAllSkipped = job.problems.length > 0 && totalsOf(written.stored).files === 0;
   if (isAllSkipped && !increment && !options.allowEmpty) throw nothingToStore(job);
-  warnOfFragility(settings, job);
+  const loss = CODECS[compression].lossPerBadSector;
+  if (loss && parity === 0) job.warn('fragile-compression', null, { compression, loss });
   // The advice is worked out while the disks are flushed. A set that is whole does not fail for want of it.
   const advice = written.advise?.().catch(() => undefined);
   const { disks, oldDisks } = await diskTarget.finish();
@@ -165,12 +164,6 @@ async function run(options: BackupOptions, job: Job): Promise<Result> {
   } finally {
     await diskTarget.close();
   }
-}
-
-function countsOf(entries: Entry[]): Pick<BackupResult, 'files' | 'folders' | 'symlinks' | 'bytes'> {
-  const counts = { file: 0, folder: 0, symlink: 0 };
-  for (const { type } of entries) counts[type]++;
-  return { files: counts.file, folders: counts.folder, symlinks: counts.symlink, bytes: totalSize(entries) };
 }
 
 /** Backs files up onto a set of disks. */

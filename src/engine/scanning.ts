@@ -7,6 +7,7 @@ import { scanSources, type Tree } from '../files/scan.js';
 import { Sources } from '../files/sources.js';
 import type { Job } from '../job/job.js';
 import { Status } from '../job/status.js';
+import type { EmptySetGuard } from '../media/empty-set.js';
 import type { BackupOptions, BackupSettings } from './backup-options.js';
 import { listOf, readSelection } from './options.js';
 
@@ -32,15 +33,8 @@ export async function scan(
     job.report(Status.Searching, path);
     return job.checkpoint();
   };
-  const tree = await scanSources(sources, {
-    selection,
-    recurse,
-    skipHidden,
-    newerThan,
-    leaveOut,
-    notes: job,
-    onFolder,
-  });
+  const limits = { selection, recurse, skipHidden, newerThan, leaveOut };
+  const tree = await scanSources(sources, { ...limits, notes: job, onFolder });
   // An increment may record that everything is gone, but not because of a mask that was mistyped.
   const mayBeEmpty = options.allowEmpty || (options.since !== undefined && selection.isEverything);
   if (tree.entries.length === 0 && !mayBeEmpty) throw nothingToStore(job, selection.adviceOnPaths);
@@ -49,7 +43,9 @@ export async function scan(
   return tree;
 }
 
-export function sourceOf(entries: Entry[], tree: Tree, keepTimes: boolean, job: Job): Source {
+type ReadSoFar = Pick<EmptySetGuard, 'hasFile' | 'openFile'>;
+
+export function sourceOf(tree: Tree, keepTimes: boolean, job: Job, reading: ReadSoFar = { hasFile: false }): Source {
   let current: Entry | undefined;
   // A file that is tried in both ways starts only once.
   const start = (entry: Entry): void => {
@@ -57,14 +53,16 @@ export function sourceOf(entries: Entry[], tree: Tree, keepTimes: boolean, job: 
     current = entry;
   };
   return {
-    entries,
+    entries: tree.entries,
     announce(entry) {
+      reading.hasFile ||= entry.type === 'symlink';
       if (entry.type !== 'folder') start(entry);
     },
     readUnchanged(entry, into) {
       start(entry);
       const isRead = readUnchangedFile(entry, tree.locate(entry.path), into);
       if (isRead) job.advance(into.length);
+      reading.hasFile ||= isRead;
       return isRead;
     },
     open(entry) {
@@ -78,7 +76,14 @@ export function sourceOf(entries: Entry[], tree: Tree, keepTimes: boolean, job: 
         file.read(into);
         job.advance(into.length);
       };
-      return { entry: file.entry, read, isReadableToEnd: () => file.isReadableToEnd(), close: () => file.close() };
+      const close = (): boolean => {
+        reading.openFile = undefined;
+        const isWhole = file.close();
+        reading.hasFile ||= isWhole;
+        return isWhole;
+      };
+      reading.openFile = file;
+      return { entry: file.entry, read, isReadableToEnd: () => file.isReadableToEnd(), close };
     },
   };
 }

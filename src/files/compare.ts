@@ -1,5 +1,6 @@
 // Compares what a backup holds with what is on the host.
 import { closeSync, lstatSync, openSync, type Stats } from 'node:fs';
+import { orNothing } from '../common/attempts.js';
 import type { Entry } from '../common/entry.js';
 import type { Notes } from '../common/findings/notes.js';
 import { causeOf, systemCode } from '../common/errors.js';
@@ -7,9 +8,8 @@ import { hostPath } from '../common/paths.js';
 import { readFully } from '../common/read-fully.js';
 import type { FileSink, Sink } from '../common/sink.js';
 import { READ_SAFELY } from './host-file.js';
-import { isSafePath } from './safe-path.js';
 import { isWindows, readLink, typeOf } from './host.js';
-import { isUnfitOnWindows } from './unfit-names.js';
+import { isSafePath, isUnfitOnWindows } from './unfit-names.js';
 
 /** Why what stands at `location` is not `entry`, as far as that shows without reading a file's contents. */
 export function outwardDifference(entry: Entry, location: string, stats: Stats): string | undefined {
@@ -31,11 +31,8 @@ export class ContentCheck {
   write(data: Buffer, position: number): void {
     if (!this.isSame) return;
     const theirs = Buffer.allocUnsafe(data.length);
-    try {
-      this.isSame = readFully(this.descriptor, theirs, position) === data.length && theirs.equals(data);
-    } catch {
-      this.isSame = false;
-    }
+    const length = orNothing(() => readFully(this.descriptor, theirs, position));
+    this.isSame = length === data.length && theirs.equals(data);
   }
 
   /** Whether every byte so far was the same. */

@@ -2,9 +2,10 @@
 // symlink, from the backup or already there, can lead outside.
 import { accessSync, constants, mkdirSync, type Stats, unlinkSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { orCannot } from '../common/attempts.js';
 import type { Entry } from '../common/entry.js';
 import type { Notes } from '../common/findings/notes.js';
-import { ErrorCode, hostError } from '../common/errors.js';
+import { ErrorCode } from '../common/errors.js';
 import { option } from '../common/option-names.js';
 import { childOf, hostPath, nameOf, parentOf } from '../common/paths.js';
 import { lookAt, newDraftName } from './drafts.js';
@@ -119,14 +120,10 @@ export class Destination {
   reveal(): void {
     const mayReplace = (ours: Stats, theirs: Stats): boolean => this.mayReplace(secondsOf(ours), theirs);
     for (const { path, location, finalLocation } of this.hidden) {
-      try {
-        for (const taken of revealFolder(location, finalLocation, mayReplace)) {
-          const reason = 'something else took its name during the restore';
-          this.options.notes.problem({ path: `${path}/${taken}`, kind: 'kept', reason });
-        }
-      } catch (error) {
-        throw hostError(ErrorCode.CannotWrite, `move the files of ${path} from ${location} to their place`, error);
-      }
+      const action = `move the files of ${path} from ${location} to their place`;
+      const taken = orCannot(ErrorCode.CannotWrite, action, () => revealFolder(location, finalLocation, mayReplace));
+      const reason = 'something else took its name during the restore';
+      for (const name of taken) this.options.notes.problem({ path: `${path}/${name}`, kind: 'kept', reason });
     }
   }
 
@@ -174,13 +171,11 @@ export class Destination {
   }
 
   private openRoot(): Folder {
-    try {
+    orCannot(ErrorCode.CannotWrite, `write to the folder ${this.given}`, () => {
       ensureFolder(this.root);
       this.unlockRoot();
       accessSync(hostPath(this.root), constants.W_OK);
-    } catch (error) {
-      throw hostError(ErrorCode.CannotWrite, `write to the folder ${this.given}`, error);
-    }
+    });
     const root = new Folder('', this.root);
     root.listOldNames();
     this.journal = new Journal(this.root, root.oldNames);

@@ -1,6 +1,8 @@
 // A draft is a file or folder under a temporary name. The name says which process it belongs to.
 import { randomBytes } from 'node:crypto';
-import { lstatSync, renameSync, rmSync, type Stats } from 'node:fs';
+import { lstatSync, openSync, renameSync, rmSync, type Stats } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { hostPath } from '../common/paths.js';
 import { isRunning } from '../common/processes.js';
 import { statOrNothing } from './host.js';
@@ -8,6 +10,7 @@ import { statOrNothing } from './host.js';
 const DRAFT_NAME = /^\.backrite-(\d+)-[0-9a-f]{8}(\.folders)?\.tmp$/;
 const JOURNAL_ENDING = '.folders.tmp';
 const MS_PER_SECOND = 1000;
+const OWNER_ONLY = 0o600;
 
 /** A file system's clock may be behind ours, so its times alone must not condemn a draft. */
 const ownNames = new Set<string>();
@@ -42,6 +45,14 @@ export function removeLeftOver(folder: string, name: string): void {
   } catch {
     // A leftover does no harm.
   }
+}
+
+/** A temporary file without a name goes with the process, even one that is killed. */
+export function openNameless(): number {
+  const location = join(tmpdir(), newDraftName());
+  const descriptor = openSync(location, 'wx+', OWNER_ONLY);
+  rmSync(location);
+  return descriptor;
 }
 
 export function lookAt(location: string): Stats | undefined {

@@ -1,5 +1,6 @@
 // Reads a file that may be changing under us, and says so if it was.
 import { closeSync, constants, fstatSync, openSync } from 'node:fs';
+import { orNothing } from '../common/attempts.js';
 import type { Entry } from '../common/entry.js';
 import type { Notes } from '../common/findings/notes.js';
 import { causeOf, systemCode } from '../common/errors.js';
@@ -12,6 +13,15 @@ import { secondsOf } from './host.js';
 export const READ_SAFELY = constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOFOLLOW;
 
 const READ_AHEAD_BYTES = 1024 * 1024;
+
+export function withFile<T>(location: string, use: (descriptor: number) => T): T {
+  const descriptor = openSync(hostPath(location), READ_SAFELY);
+  try {
+    return use(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+}
 
 class HostFile implements SourceFile {
   private position = 0;
@@ -40,15 +50,11 @@ class HostFile implements SourceFile {
   isReadableToEnd(): boolean {
     if (this.failure) return false;
     const buffer = Buffer.allocUnsafe(READ_AHEAD_BYTES);
-    try {
-      for (let at = this.position; at < this.entry.size; at += buffer.length) {
-        const part = buffer.subarray(0, this.entry.size - at);
-        if (readFully(this.descriptor, part, at) < part.length) return false;
-      }
-      return true;
-    } catch {
-      return false;
+    for (let at = this.position; at < this.entry.size; at += buffer.length) {
+      const part = buffer.subarray(0, this.entry.size - at);
+      if (orNothing(() => readFully(this.descriptor, part, at)) !== part.length) return false;
     }
+    return true;
   }
 
   close(): boolean {
@@ -101,16 +107,10 @@ export function openHostFile(
 
 /** One look at the file, after it is read, covers all the time since the scan. */
 export function readUnchangedFile(scanned: Entry, location: string, into: Buffer): boolean {
-  try {
-    const descriptor = openSync(hostPath(location), READ_SAFELY);
-    try {
-      if (readFully(descriptor, into, 0) < scanned.size) return false;
-      const stats = fstatSync(descriptor);
-      return stats.isFile() && stats.size === scanned.size && stats.mtimeMs === scanned.exactMtime;
-    } finally {
-      closeSync(descriptor);
-    }
-  } catch {
-    return false;
-  }
+  const read = (descriptor: number): boolean => {
+    if (readFully(descriptor, into, 0) < scanned.size) return false;
+    const stats = fstatSync(descriptor);
+    return stats.isFile() && stats.size === scanned.size && stats.mtimeMs === scanned.exactMtime;
+  };
+  return orNothing(() => withFile(location, read)) ?? false;
 }

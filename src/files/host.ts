@@ -1,6 +1,7 @@
 // Small questions to the host's file system, with names as paths.ts has them.
 import { chmodSync, lstatSync, mkdirSync, readdirSync, readlinkSync, type Stats, statSync, writeSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { orNothing } from '../common/attempts.js';
 import type { EntryType } from '../common/entry.js';
 import { fileIdentity } from '../common/file-identity.js';
 import { hostPath, pathFromBytes } from '../common/paths.js';
@@ -37,16 +38,18 @@ export function namesIn(folder: string): string[] {
 
 /** None if the folder cannot be listed. */
 export function namesOrNone(folder: string): string[] {
-  try {
-    return namesIn(folder);
-  } catch {
-    return [];
-  }
+  return orNothing(() => namesIn(folder)) ?? [];
 }
 
 export function writeFully(descriptor: number, data: Buffer, position: number): void {
   let done = 0;
   while (done < data.length) done += writeSync(descriptor, data, done, data.length - done, position + done);
+}
+
+/** Blocks the whole thread. */
+export function pause(milliseconds: number): void {
+  const neverChanged = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
+  Atomics.wait(neverChanged, 0, 0, milliseconds);
 }
 
 export function readLink(location: string): string {
@@ -55,20 +58,12 @@ export function readLink(location: string): string {
 
 /** Looks through symlinks, unless `stat` is `lstatSync`. Nothing if it cannot be looked at. */
 export function statOrNothing(location: string, stat: typeof statSync = statSync): Stats | undefined {
-  try {
-    return stat(hostPath(location));
-  } catch {
-    return undefined;
-  }
+  return orNothing(() => stat(hostPath(location)));
 }
 
 /** The `fileIdentity` of a symlink itself, unless `stat` is `statSync`. Nothing if it cannot be looked at. */
 export function identityAt(location: string, stat: typeof statSync = lstatSync): string | undefined {
-  try {
-    return fileIdentity(stat(hostPath(location), { bigint: true }), location);
-  } catch {
-    return undefined;
-  }
+  return orNothing(() => fileIdentity(stat(hostPath(location), { bigint: true }), location));
 }
 
 /** The form in which names are compared: one letter case, one way to write accents. */

@@ -1,9 +1,10 @@
 // Folders get their modes and times last of all. A restore that is killed never gets that far, so it notes beforehand
 // which folders it makes or disturbs, and the next one finishes those too.
-import { appendFileSync, closeSync, openSync, readFileSync, rmSync } from 'node:fs';
+import { appendFileSync, readFileSync, rmSync } from 'node:fs';
+import { orNothing } from '../common/attempts.js';
 import { hostPath } from '../common/paths.js';
 import { isJournal, isLeftOver, newJournalName } from './drafts.js';
-import { READ_SAFELY } from './host-file.js';
+import { withFile } from './host-file.js';
 
 /**
  * Of a folder that was there: what to put back. Without either, a restore made the folder.
@@ -16,17 +17,9 @@ export interface FolderNote {
 }
 
 function readNotes(location: string): FolderNote[] {
-  try {
-    const descriptor = openSync(hostPath(location), READ_SAFELY);
-    try {
-      const wholeLines = readFileSync(descriptor, 'utf8').split('\n').slice(0, -1);
-      return wholeLines.map((line) => ({ ...(JSON.parse(line) as FolderNote) }));
-    } finally {
-      closeSync(descriptor);
-    }
-  } catch {
-    return [];
-  }
+  const text = withFile(location, (descriptor) => readFileSync(descriptor, 'utf8'));
+  const wholeLines = text.split('\n').slice(0, -1);
+  return wholeLines.map((line) => ({ ...(JSON.parse(line) as FolderNote) }));
 }
 
 export class Journal {
@@ -40,7 +33,7 @@ export class Journal {
   ) {
     this.location = `${root}/${newJournalName()}`;
     this.earlier = [...namesInRoot].filter(isJournal);
-    const notes = this.earlier.flatMap((name) => readNotes(`${root}/${name}`));
+    const notes = this.earlier.flatMap((name) => orNothing(() => readNotes(`${root}/${name}`)) ?? []);
     this.earlierNotes = new Map(notes.map((note) => [note.path, note]));
   }
 

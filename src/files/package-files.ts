@@ -1,4 +1,5 @@
-import { ErrorCode, hostError } from '../common/errors.js';
+import { orCannot } from '../common/attempts.js';
+import { ErrorCode } from '../common/errors.js';
 import { option } from '../common/option-names.js';
 import { readShippedFile } from '../common/shipped-file.js';
 
@@ -9,10 +10,6 @@ export function packageVersion(): string {
 
 /** `name` is that of a program in bin/dos. */
 export function readRestorer(name = 'BRESTORE.COM'): Buffer {
-  try {
-    return readShippedFile('backrite', `bin/dos/${name}`);
-  } catch (error) {
-    const action = `open ${name} (reinstall backrite, or pass ${option('restorer', false)})`;
-    throw hostError(ErrorCode.CannotOpen, action, error);
-  }
+  const action = `open ${name} (reinstall backrite, or pass ${option('restorer', false)})`;
+  return orCannot(ErrorCode.CannotOpen, action, () => readShippedFile('backrite', `bin/dos/${name}`));
 }

@@ -1,18 +1,17 @@
 // One file on its way to a stream. A pipe cannot take bytes back, so they wait here until all of them are checked.
-import { closeSync, openSync, rmSync } from 'node:fs';
+import { closeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { orCannot } from '../common/attempts.js';
 import type { Entry } from '../common/entry.js';
 import type { Notes } from '../common/findings/notes.js';
 import { ErrorCode, hostError } from '../common/errors.js';
 import { readFully } from '../common/read-fully.js';
 import type { FileSink, Sink } from '../common/sink.js';
-import { newDraftName } from './drafts.js';
+import { openNameless } from './drafts.js';
 import { writeFully } from './host.js';
 
 const MOST_BYTES_IN_MEMORY = 64 * 1024 * 1024;
 const READ_STEP = 1024 * 1024;
-const OWNER_ONLY = 0o600;
 
 /** Resolves when the stream has taken the bytes, or the job is stopped. */
 function writeTo(stream: NodeJS.WritableStream, data: Buffer, signal?: AbortSignal): Promise<void> {
@@ -87,15 +86,9 @@ export class PipedFile implements Sink {
   }
 
   private writeAside(path: string, data: Buffer, position: number): void {
-    try {
-      if (this.descriptor === undefined) {
-        const location = join(tmpdir(), newDraftName());
-        this.descriptor = openSync(location, 'wx+', OWNER_ONLY);
-        rmSync(location);
-      }
+    orCannot(ErrorCode.CannotWrite, `hold ${path} in ${tmpdir()} while it is checked`, () => {
+      this.descriptor ??= openNameless();
       writeFully(this.descriptor, data, position);
-    } catch (error) {
-      throw hostError(ErrorCode.CannotWrite, `hold ${path} in ${tmpdir()} while it is checked`, error);
-    }
+    });
   }
 }

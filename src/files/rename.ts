@@ -1,16 +1,11 @@
 import { renameSync } from 'node:fs';
 import { systemCode } from '../common/errors.js';
 import { hostPath } from '../common/paths.js';
-import { isWindows } from './host.js';
+import { isWindows, pause } from './host.js';
 
 const IN_USE_ON_WINDOWS = new Set(['EBUSY', 'EPERM', 'EACCES']);
 /** A virus scanner or an indexer lets go of a new file within their sum. */
 const PAUSES_MS = [10, 40, 150, 300, 1000];
-
-function pause(milliseconds: number): void {
-  const neverChanged = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
-  Atomics.wait(neverChanged, 0, 0, milliseconds);
-}
 
 /** Windows refuses a rename while another program has either file open. */
 export function renameWhenFree(from: string, to: string): void {

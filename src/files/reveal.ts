@@ -1,10 +1,10 @@
 // Gives a folder that was filled under a draft's name its own. Another restore may have written there meanwhile.
-import { closeSync, fsyncSync, openSync, renameSync, rmdirSync, rmSync, type Stats } from 'node:fs';
+import { fsyncSync, renameSync, rmdirSync, rmSync, type Stats } from 'node:fs';
+import { orNothing } from '../common/attempts.js';
 import { hostPath } from '../common/paths.js';
 import { readFully } from '../common/read-fully.js';
-import { ContentCheck } from './compare.js';
 import { lookAt } from './drafts.js';
-import { READ_SAFELY } from './host-file.js';
+import { withFile } from './host-file.js';
 import { namesIn, readLink } from './host.js';
 
 /** Whether a restored file or symlink may take the place of one that is there. */
@@ -12,38 +12,19 @@ type MayReplace = (ours: Stats, theirs: Stats) => boolean;
 
 const READ_STEP = 1024 * 1024;
 
-function withFile<T>(location: string, use: (descriptor: number) => T): T {
-  const descriptor = openSync(hostPath(location), READ_SAFELY);
-  try {
-    return use(descriptor);
-  } finally {
-    closeSync(descriptor);
+function haveSameBytes(one: number, other: number, size: number): boolean {
+  const [ours, theirs] = [Buffer.allocUnsafe(Math.min(size, READ_STEP)), Buffer.allocUnsafe(Math.min(size, READ_STEP))];
+  for (let at = 0; at < size; at += READ_STEP) {
+    const part = ours.subarray(0, readFully(one, ours, at));
+    if (!part.equals(theirs.subarray(0, readFully(other, theirs, at)))) return false;
   }
+  return true;
 }
 
-function hasSameBytes(descriptor: number, other: string, size: number): boolean {
-  const check = new ContentCheck(other);
-  const buffer = Buffer.allocUnsafe(Math.min(size, READ_STEP));
-  let isSame: boolean;
-  try {
-    for (let position = 0; position < size; position += READ_STEP) {
-      check.write(buffer.subarray(0, readFully(descriptor, buffer, position)), position);
-    }
-  } finally {
-    isSame = check.close();
-  }
-  return isSame;
-}
-
-/** False too if one of them cannot be read. */
 function areSame(from: string, ours: Stats, to: string, theirs: Stats): boolean {
-  try {
-    if (ours.isSymbolicLink() && theirs.isSymbolicLink()) return readLink(from) === readLink(to);
-    if (!ours.isFile() || !theirs.isFile() || ours.size !== theirs.size) return false;
-    return withFile(from, (descriptor) => hasSameBytes(descriptor, to, ours.size));
-  } catch {
-    return false;
-  }
+  if (ours.isSymbolicLink() && theirs.isSymbolicLink()) return readLink(from) === readLink(to);
+  if (!ours.isFile() || !theirs.isFile() || ours.size !== theirs.size) return false;
+  return withFile(from, (one) => withFile(to, (other) => haveSameBytes(one, other, ours.size)));
 }
 
 /** Moves what `draft` holds into `folder`, and returns the paths below it where something different was kept. */
@@ -60,7 +41,7 @@ function merge(draft: string, folder: string, mayReplace: MayReplace): string[] 
       if (ours.isFile()) withFile(from, fsyncSync);
       renameSync(hostPath(from), hostPath(to));
     } else {
-      if (!areSame(from, ours, to, theirs)) taken.push(name);
+      if (!orNothing(() => areSame(from, ours, to, theirs))) taken.push(name);
       rmSync(hostPath(from), { recursive: true });
     }
   }

@@ -1,6 +1,7 @@
 // Writes a restore. Nothing gets its name before it is whole and checked: a file is written under a draft's name, or in
 // a new folder that has one.
 import * as fs from 'node:fs';
+import { orCannot, orNothing } from '../common/attempts.js';
 import type { Entry } from '../common/entry.js';
 import { BackriteError, causeOf, ErrorCode, hostError, systemCode } from '../common/errors.js';
 import { option } from '../common/option-names.js';
@@ -13,8 +14,7 @@ import { lookAt, newDraftName } from './drafts.js';
 import type { Folder } from './folder.js';
 import { hostTime, isWindows, PERMISSION_BITS, writeFully } from './host.js';
 import { renameWhenFree } from './rename.js';
-import { isSafePath } from './safe-path.js';
-import { isOrdinaryName } from './unfit-names.js';
+import { isOrdinaryName, isSafePath } from './unfit-names.js';
 import { setAttributes } from './windows-attributes.js';
 
 interface WriterOptions extends DestinationOptions {
@@ -288,17 +288,13 @@ export class SafeWriter implements Sink {
     this.check?.close();
     this.check = undefined;
     if (!this.draft) return;
-    const { location } = this.draft;
-    try {
-      closeDraft(this.draft);
-    } catch {
-      // What could not be written is about to be removed.
-    }
-    try {
-      fs.rmSync(hostPath(location), { force: true });
-    } catch (error) {
-      throw hostError(ErrorCode.CannotWrite, `finish or remove ${location}`, error);
-    }
+    const { draft } = this;
+    const { location } = draft;
+    // What could not be written is about to be removed.
+    orNothing(() => closeDraft(draft));
+    orCannot(ErrorCode.CannotWrite, `finish or remove ${location}`, () =>
+      fs.rmSync(hostPath(location), { force: true }),
+    );
     this.draft = undefined;
   }
 

@@ -1,8 +1,9 @@
 // Finds what a backup will hold, in path order.
 import { lstatSync, type Stats } from 'node:fs';
+import { orCannot } from '../common/attempts.js';
 import type { Entry, Problem } from '../common/entry.js';
 import type { Notes } from '../common/findings/notes.js';
-import { BackriteError, causeOf, ErrorCode, hostError, systemCode } from '../common/errors.js';
+import { BackriteError, causeOf, ErrorCode, systemCode } from '../common/errors.js';
 import { MAX_ENTRIES, MAX_PATH_BYTES } from '../common/limits.js';
 import { option } from '../common/option-names.js';
 import { childOf, hostPath, nameOf, pathToBytes } from '../common/paths.js';
@@ -81,12 +82,7 @@ class Scanner {
       if (folder) await this.descend(folder, location);
     }
     if (named.size > 0) return;
-    let names: string[];
-    try {
-      names = namesIn(from);
-    } catch (error) {
-      throw hostError(ErrorCode.CannotOpen, `open the folder ${givenFrom}`, error);
-    }
+    const names = orCannot(ErrorCode.CannotOpen, `open the folder ${givenFrom}`, () => namesIn(from));
     await this.options.onFolder('');
     await this.addAll('', from, names);
   }

@@ -1,6 +1,7 @@
 // Where the paths of a backup are on the host: under the sources that were named, or else under one folder.
 import { lstatSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
+import { orNothing } from '../common/attempts.js';
 import type { Notes } from '../common/findings/notes.js';
 import { ErrorCode, hostError, invalidOption } from '../common/errors.js';
 import { option } from '../common/option-names.js';
@@ -30,13 +31,11 @@ function placeKey(location: string, stat: typeof statSync): string {
   return identity ?? fold(resolve(location));
 }
 
+const realPath = (location: string): string => pathFromBytes(realpathSync.native(hostPath(location), 'buffer'));
+
 /** Without symlinks, and with a separator at its end. Nothing if there is no such folder. */
 function realFolder(location: string): string | undefined {
-  try {
-    return join(pathFromBytes(realpathSync.native(hostPath(location), 'buffer')), sep);
-  } catch {
-    return undefined;
-  }
+  return orNothing(() => join(realPath(location), sep));
 }
 
 /** Each way to cut a path after a separator, from the left. */
@@ -115,7 +114,7 @@ export class Sources {
     let location = /(^|[/\\])\.{0,2}$/.test(source) ? `${full}/` : full;
     try {
       const target = lstatSync(hostPath(location)).isSymbolicLink() ? statOrNothing(location) : undefined;
-      if (target && this.followsLinks) location = pathFromBytes(realpathSync.native(hostPath(location), 'buffer'));
+      if (target && this.followsLinks) location = realPath(location);
       else if (target?.isDirectory()) this.notes.warn('source-is-symlink', source);
     } catch (error) {
       if (!hasWildcard(source)) throw hostError(ErrorCode.CannotOpen, `open ${source}`, error);

@@ -2,8 +2,10 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync, readSync } from 'node:fs';
 import { addAbortSignal } from 'node:stream';
+import { orCannot } from '../common/attempts.js';
 import { BackriteError, ErrorCode, hostError, invalidOption, systemCode } from '../common/errors.js';
 import { pathFromBytes } from '../common/paths.js';
+import { pause } from './host.js';
 
 const STANDARD_INPUT = 0;
 const READ_STEP = 64 * 1024;
@@ -37,7 +39,7 @@ function readStandardInput(): Buffer {
       // This is how a pipe ends on Windows.
       if (systemCode(error) === 'EOF') return Buffer.concat(parts);
       if (systemCode(error) !== 'EAGAIN') throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT)), 0, 0, MS_BETWEEN_TRIES);
+      pause(MS_BETWEEN_TRIES);
     }
   }
 }
@@ -49,11 +51,8 @@ function linesIn(bytes: Buffer, path: string): string[] {
 
 /** The lines of a file, or of standard input for "-". Bytes that are not UTF-8 stay as they are, escaped. */
 export function readLines(path: string, what: string): string[] {
-  try {
-    return linesIn(path === '-' ? readStandardInput() : readFileSync(path), path);
-  } catch (error) {
-    throw hostError(ErrorCode.CannotOpen, `open the ${what} ${path}`, error);
-  }
+  const read = (): Buffer => (path === '-' ? readStandardInput() : readFileSync(path));
+  return orCannot(ErrorCode.CannotOpen, `open the ${what} ${path}`, () => linesIn(read(), path));
 }
 
 /** A list may come from a search that takes minutes, so this wait can be stopped. */

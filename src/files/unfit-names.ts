@@ -73,6 +73,13 @@ export function isUnfitOnWindows(name: string): boolean {
   return LIMITS.some((limit) => limit.isWindowsLimit && name.search(limit.pattern) >= 0);
 }
 
+const ESCAPES = /(^|\/)\.{0,2}(\/|$)|\0/;
+
+/** Whether a path from a backup stays below the folder that it is joined to. On Windows, `isUnfitOnWindows` must check its names too. */
+export function isSafePath(path: string): boolean {
+  return !ESCAPES.test(path);
+}
+
 function tryName(name: string, folder: string): boolean {
   const trial = `${folder}/${newDraftName()}`;
   mkdirSync(hostPath(trial));

@@ -1,13 +1,10 @@
 // What Linux's /proc and /sys say of a file or a device. Other systems say nothing, so nothing is found there.
 import { type BigIntStats, existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
+import { orNothing } from '../common/attempts.js';
 import { BackriteError, ErrorCode } from '../common/errors.js';
 
 export function kernelFile(path: string): string | undefined {
-  try {
-    return readFileSync(path, 'utf8').trim();
-  } catch {
-    return undefined;
-  }
+  return orNothing(() => readFileSync(path, 'utf8').trim());
 }
 
 /** Each of the two lies in two stretches of bits, as glibc's makedev puts them. */

@@ -6,6 +6,7 @@
 import { closeSync, existsSync, openSync, readdirSync, readFileSync, rmSync, statSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { orNothing } from '../common/attempts.js';
 import { millisecondsUp } from '../common/clock.js';
 import { BackriteError, ErrorCode } from '../common/errors.js';
 import { stateOfRun } from './lock-owner.js';
@@ -61,13 +62,8 @@ async function isGrowing(lockPath: string, checkpoint: () => Promise<void>): Pro
   return false;
 }
 
-function remove(lockPath: string): void {
-  try {
-    rmSync(lockPath);
-  } catch {
-    // One that stays blocks nobody, once its run has ended.
-  }
-}
+/** One that stays blocks nobody, once its run has ended. */
+const remove = (lockPath: string): void => orNothing(() => rmSync(lockPath));
 
 /** Also clears away the locks of runs that have ended. */
 async function hasRival({ folder, claim, runId, checkpoint }: LockRequest): Promise<boolean> {
@@ -126,19 +122,12 @@ export class Lock {
     try {
       this.descriptor = openSync(this.path, 'ax');
       writeSync(this.descriptor, JSON.stringify(this.request.claim));
-      this.heartbeat = setInterval(() => this.beat(), HEARTBEAT_MS).unref();
+      // If the place is full or gone, writing the images will say so.
+      this.heartbeat = setInterval(() => orNothing(() => writeSync(this.descriptor!, ' ')), HEARTBEAT_MS).unref();
       isTaken = !(await hasRival(this.request));
       return isTaken;
     } finally {
       if (!isTaken) this.release();
-    }
-  }
-
-  private beat(): void {
-    try {
-      writeSync(this.descriptor!, ' ');
-    } catch {
-      // If the place is full or gone, writing the images will say so.
     }
   }
 }

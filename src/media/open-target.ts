@@ -4,11 +4,10 @@ import { command, option } from '../common/option-names.js';
 import type { Geometry } from '../fat/geometry.js';
 import type { Job } from '../job/job.js';
 import { checkDriveOptions, type DriveOptions } from './drive/options.js';
-import { FolderTarget } from './images/folder-target.js';
+import { folderTarget, memoryTarget } from './fresh-targets.js';
 import { expandImages, realPathOf } from './images/image-folder.js';
 import { type FolderSettings, lockFolder, NewImages } from './images/new-images.js';
 import { ImageReplacement } from './images/replacement.js';
-import { MemoryTarget } from './memory.js';
 import type { Protection } from './protection.js';
 import type { BackupTarget } from './target.js';
 
@@ -115,7 +114,7 @@ async function openDrive(options: TargetOptions, settings: TargetSettings, job: 
   const { drive, wait, size, erase, replace, set, dryRun } = options;
   if (dryRun) {
     job.warn('dry-run-without-drive', drive!, { size: geometry.kib });
-    return new MemoryTarget({ geometry, codepage, dryRun, drive }, job);
+    return memoryTarget({ geometry, codepage, dryRun, drive }, job);
   }
   const { DiskPrompter } = await import('./drive/prompter.js');
   const { DriveTarget } = await import('./drive/drive-target.js');
@@ -128,13 +127,13 @@ async function openDrive(options: TargetOptions, settings: TargetSettings, job: 
 export async function openTarget(options: TargetOptions, settings: TargetSettings, job: Job): Promise<BackupTarget> {
   const { geometry, codepage } = settings;
   refuseContradictions(options);
-  if (options.inMemory) return new MemoryTarget({ geometry, codepage, dryRun: options.dryRun }, job);
+  if (options.inMemory) return memoryTarget({ geometry, codepage, dryRun: options.dryRun }, job);
   if (options.drive !== undefined) return openDrive(options, settings, job);
   const replacement = new ImageReplacement(job);
   try {
     if (options.onto !== undefined) return await openOnto(options, settings, replacement, job);
     const images = await NewImages.open(folderSettings(options, settings), replacement, job);
-    return new FolderTarget(geometry, codepage, images, replacement, job);
+    return folderTarget(settings, images, replacement, job);
   } catch (error) {
     await replacement.close();
     throw error;

@@ -27,3 +27,11 @@ test.for(COMMANDS)('the help of $name has every flag once, in short groups, with
   expect(Math.max(...help.split('\n\n').map((group) => flagsIn(group).length))).toBeLessThan(10);
   expect(help).not.toMatch(/\[(string|boolean|number|array)\]/);
 });
+
+test('a slip is a finding in JSON too', async () => {
+  const { root } = await makeSet({ 'a.txt': 'a' });
+  const { warnings, findings } = JSON.parse(
+    backrite(['restore', 'images', '--to', '-', '--json'], { cwd: root }).stdout,
+  );
+  expect(findings).toMatchObject([{ code: 'folder-named-like-pipe', subject: '-', message: warnings[0] }]);
+});

@@ -2,7 +2,8 @@
 // letter of its own, or else all their files in one folder.
 import { accessSync, constants, mkdirSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
-import { BackriteError, ErrorCode, hostError, invalidOption } from '../../common/errors.js';
+import { orCannot } from '../../common/attempts.js';
+import { BackriteError, ErrorCode, invalidOption } from '../../common/errors.js';
 import { command } from '../../common/option-names.js';
 import { readRestorer } from '../../files/package-files.js';
 import { placeOf, RESTORER_NAME } from '../../layouts/set/disks/names.js';
@@ -82,11 +83,7 @@ function mountDisks({ disks, restorer, hasRestorer }: DiskSet, print: boolean, s
 
 function mountDestination(to: string, stage: Stage): Mount {
   const folder = resolve(to);
-  try {
-    mkdirSync(folder, { recursive: true });
-  } catch (error) {
-    throw hostError(ErrorCode.CannotWrite, `make the folder ${to}`, error);
-  }
+  orCannot(ErrorCode.CannotWrite, `make the folder ${to}`, () => mkdirSync(folder, { recursive: true }));
   return { letter: 'C', path: isPlain(folder) ? folder : stage.link('c', folder), kind: 'folder' };
 }
 

@@ -1,7 +1,8 @@
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import { ErrorCode, hostError } from '../../common/errors.js';
+import { orCannot } from '../../common/attempts.js';
+import { ErrorCode } from '../../common/errors.js';
 
 /** A temporary folder of the files that an emulator is given. It is made only if something is put in it. */
 export class Stage {
@@ -24,14 +25,12 @@ export class Stage {
   }
 
   private put(name: string, create: (path: string) => void): string {
-    try {
+    return orCannot(ErrorCode.CannotWrite, `write the emulator's files in ${tmpdir()}`, () => {
       this.folder ??= mkdtempSync(join(resolve(tmpdir()), 'backrite-'));
       const path = join(this.folder, name);
       mkdirSync(dirname(path), { recursive: true });
       create(path);
       return path;
-    } catch (error) {
-      throw hostError(ErrorCode.CannotWrite, `write the emulator's files in ${tmpdir()}`, error);
-    }
+    });
   }
 }

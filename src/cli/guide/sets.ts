@@ -7,7 +7,7 @@ import type { InfoResult, SetInfo } from '../../engine/info.js';
 import { flagWords } from '../flag-words.js';
 import { shortId } from '../../sets/identity.js';
 import { setTitle } from '../set-title.js';
-import { byteSize, localTime, printable } from '../text.js';
+import { describeFiles, localTime, printable } from '../text.js';
 import { unfitToRead } from './folders.js';
 import { resultOrError } from './plan.js';
 import { askPath, choose, say } from './prompts.js';
@@ -47,27 +47,21 @@ export function chooseSet(question: string, sets: SetInfo[]): Promise<SetInfo> {
 export function describeSet(set: SetInfo): string {
   const facts = [
     count(set.disks.length, 'disk'),
-    set.files !== null && `${count(set.files, 'file')} (${byteSize(set.bytes ?? 0)})`,
+    set.files !== null && describeFiles({ files: set.files, bytes: set.bytes ?? 0 }),
     set.encrypted && 'encrypted',
     set.created && `made ${localTime(set.created)}`,
   ];
   return `${setTitle(set)}: ${facts.filter(Boolean).join(', ')}.`;
 }
 
-async function askFolder(message: string, usual?: string): Promise<{ path: string; found: SetInfo[] }> {
+/** With `id`, only a folder that holds that set will do. */
+async function askFolder(message: string, usual?: string, id?: string): Promise<{ path: string; found: SetInfo[] }> {
   for (;;) {
     const path = await askPath(message, usual, unfitToRead);
     const found = await setsAt(path);
-    if (!(found instanceof BackriteError)) return { path, found };
-    say('error', found.message);
-  }
-}
-
-async function askParent(id: string): Promise<{ path: string; found: SetInfo[] }> {
-  for (;;) {
-    const folder = await askFolder(`It holds only changes. Where is the set before it, ${shortId(id)}?`);
-    if (folder.found.some((set) => set.id === id)) return folder;
-    say('error', `That is another one. ${describeSet(folder.found[0])}`);
+    if (found instanceof BackriteError) say('error', found.message);
+    else if (id === undefined || found.some((set) => set.id === id)) return { path, found };
+    else say('error', `That is another one. ${describeSet(found[0])}`);
   }
 }
 
@@ -81,7 +75,11 @@ export async function askSets({ asChain }: { asChain: boolean }): Promise<Chosen
   const sets = [chosen];
   for (let id = chosen.parentId; asChain && id !== null; id = sets[0].parentId) {
     if (!seen.some((set) => set.id === id)) {
-      const parent = await askParent(id);
+      const parent = await askFolder(
+        `It holds only changes. Where is the set before it, ${shortId(id)}?`,
+        undefined,
+        id,
+      );
       images.unshift(parent.path);
       seen.push(...parent.found);
     }

@@ -1,5 +1,6 @@
 // One place where disks are changed. It is held open only while it is read or written, so a disk can leave at any time.
 import { statSync } from 'node:fs';
+import { orNothing } from '../../common/attempts.js';
 import type { Disk } from '../../common/disk.js';
 import { BackriteError, causeOf, ErrorCode, hasCode } from '../../common/errors.js';
 import { describeContainer } from '../../containers/table.js';
@@ -30,6 +31,12 @@ export interface WholeDisk extends Disk {
   container?: string;
 }
 
+/** An error that another disk may get past. Any other is thrown on. */
+export function asRefusal(error: unknown): BackriteError {
+  if (error instanceof BackriteError && error.code !== ErrorCode.Aborted) return error;
+  throw error;
+}
+
 const kindOf = (error: BackriteError): unknown => (error instanceof NotReadyError ? error.state : error.code);
 
 export function isSameState(one: DriveState, other: DriveState | undefined): boolean {
@@ -55,20 +62,11 @@ export class Drive {
   ) {}
 
   get isDevice(): boolean {
-    try {
-      return statSync(this.path).isBlockDevice();
-    } catch {
-      return false;
-    }
+    return orNothing(() => statSync(this.path).isBlockDevice()) ?? false;
   }
 
-  async look(): Promise<DriveState> {
-    try {
-      return await this.withMedium(this.lock ? 'write' : 'read', (medium) => this.fingerprint(medium));
-    } catch (error) {
-      if (error instanceof BackriteError && error.code !== ErrorCode.Aborted) return error;
-      throw error;
-    }
+  look(): Promise<DriveState> {
+    return this.withMedium(this.lock ? 'write' : 'read', (medium) => this.fingerprint(medium)).catch(asRefusal);
   }
 
   /** Throws `DriveNotReady` unless the disk with this fingerprint stays in the drive throughout. */

@@ -24,11 +24,8 @@ const FLAGS: Record<Access, number> = {
   writeAlone: constants.O_RDWR | OPEN_ALONE,
 };
 
-const noDisk = (path: string): BackriteError => new NotReadyError(`there is no disk in ${path}.`, 'noDisk');
-
-function emptyFile(path: string): BackriteError {
-  return new NotReadyError(`there is no disk in ${path}: the file is empty, and needs the size of a floppy.`, 'noDisk');
-}
+const noDisk = (path: string, more = ''): BackriteError =>
+  new NotReadyError(`there is no disk in ${path}${more}.`, 'noDisk');
 
 function writeProtected(path: string): BackriteError {
   return new NotReadyError(`the disk in ${path} is write-protected.`, 'writeProtected');
@@ -47,7 +44,7 @@ function openFailure(path: string, stats: BigIntStats | undefined, error: unknow
       return new NotReadyError(`there is no disk, because ${path} does not exist.`, 'noPath');
     case 'ENXIO':
       // The floppy driver reads the first sectors as it opens, and has one error for all that can go wrong.
-      return new NotReadyError(`there is no disk in ${path}, or its start is unformatted or unreadable.`, 'noDisk');
+      return noDisk(path, ', or its start is unformatted or unreadable');
     default:
       return new NotReadyError(`${path} cannot be opened: ${causeOf(error)}.`, 'cannotOpen');
   }
@@ -101,7 +98,7 @@ export class Medium {
     this.builtInDrive = builtInDriveOf(stats);
     // Again, since the path may lead elsewhere by now.
     this.size = guardedSize(path, stats);
-    if (this.size === 0) throw this.isDevice ? noDisk(path) : emptyFile(path);
+    if (this.size === 0) throw noDisk(path, this.isDevice ? '' : ': the file is empty, and needs the size of a floppy');
   }
 
   /** Throws `UnsafeDevice` or `DriveNotReady`. */

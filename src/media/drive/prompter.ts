@@ -9,7 +9,7 @@ import { standardGeometry } from '../../fat/geometry.js';
 import type { Job } from '../../job/job.js';
 import type { DriveAnswer, DrivePrompt } from '../../job/status.js';
 import { DriveLock } from './drive-lock.js';
-import { Drive, type DriveFingerprint, type DriveState, isSameState, type WholeDisk } from './drive.js';
+import { asRefusal, Drive, type DriveFingerprint, type DriveState, isSameState, type WholeDisk } from './drive.js';
 import type { Rewrite } from './rewrite.js';
 
 /** Each look at a real drive moves its head, and each look at an empty one puts errors into the kernel's log. */
@@ -101,7 +101,9 @@ export class DiskPrompter {
       if (!isUnanswered || !refusal) {
         this.known = state;
         this.failure = undefined;
-        const verdict = await this.judge(request, state, answer === 'accept' && !isNew);
+        const isAccepted = answer === 'accept' && !isNew;
+        const verdict =
+          state instanceof BackriteError ? state : await request.judge(state, isAccepted).catch(asRefusal);
         if (!(verdict instanceof BackriteError)) return verdict;
         refusal = verdict;
       }
@@ -122,15 +124,6 @@ export class DiskPrompter {
     this.failure = outcome;
     this.known = await this.drive.look();
     return false;
-  }
-
-  private async judge<T>(request: Request<T>, state: DriveState, isAccepted: boolean): Promise<T | BackriteError> {
-    try {
-      return state instanceof BackriteError ? state : await request.judge(state, isAccepted);
-    } catch (error) {
-      if (error instanceof BackriteError && error.code !== ErrorCode.Aborted) return error;
-      throw error;
-    }
   }
 
   private async prompt<T>(

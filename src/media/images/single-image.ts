@@ -2,7 +2,8 @@
 import { randomInt } from 'node:crypto';
 import { lstatSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { BackriteError, ErrorCode, hostError, invalidOption } from '../../common/errors.js';
+import { orCannot } from '../../common/attempts.js';
+import { BackriteError, ErrorCode, invalidOption } from '../../common/errors.js';
 import { option } from '../../common/option-names.js';
 import { type Geometry, LARGEST_FLOPPY, standardGeometry } from '../../fat/geometry.js';
 import { Volume } from '../../fat/volume.js';
@@ -39,11 +40,7 @@ export interface SingleImage {
 }
 
 function exists(path: string): boolean {
-  try {
-    return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
-  } catch (error) {
-    throw hostError(ErrorCode.CannotOpen, `open ${path}`, error);
-  }
+  return orCannot(ErrorCode.CannotOpen, `open ${path}`, () => lstatSync(path, { throwIfNoEntry: false })) !== undefined;
 }
 
 function refuseUnwritable(path: string): void {
