@@ -60,4 +60,13 @@ export default defineConfig(
     },
   },
   layers,
+  {
+    files: ['src/sets/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        { selector: 'CallExpression[callee.property.name="load"]', message: 'Decide from what was examined.' },
+      ],
+    },
+  },
 );

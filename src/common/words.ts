@@ -57,11 +57,3 @@ export function threeDigits(number: number): string {
 export function span(first: number, last: number): number[] {
   return Array.from({ length: Math.max(0, last - first + 1) }, (_, at) => first + at);
 }
-
-const MOST_NAMED = 5;
-
-/** "A, B, C, D, E and 7 others". */
-export function someOf(names: string[]): string {
-  const unnamed = names.length - MOST_NAMED;
-  return names.slice(0, MOST_NAMED).join(', ') + (unnamed > 0 ? ` and ${count(unnamed, 'other')}` : '');
-}

@@ -36,7 +36,8 @@ async function refuseDamaged(found: FoundSet, { signal, codepage }: WriteOptions
   // An ordinary disk may be odd by design.
   if (layoutNamed(set.head.layout).isOrdinary) return;
   const [remains] = found.remains;
-  if (remains && lacksADisk(found.disks)) throw damaged(remains.location, 'it stands for a missing disk, but holds nothing of the set');
+  if (remains && lacksADisk(found.disks))
+    throw damaged(remains.location, 'it stands for a missing disk, but holds nothing of the set');
   const disk = (await healthOf(set)).disks.find(({ missing, faults }) => !missing && faults.length > 0);
   if (disk) throw damaged(set.diskSource.locate(disk.number, disk.parity), disk.faults[0]);
 }

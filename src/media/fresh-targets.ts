@@ -50,9 +50,9 @@ export function folderTarget(format: Format, images: NewImages, replacement: Ima
     mayReplace: images.mayReplace,
     oldName: images.oldDisks.find(({ identity }) => identity.setName)?.identity.setName,
     async finish() {
-      const disks = await images.finish();
+      const written = await images.finish();
       await replacement.commit();
-      return { disks, oldDisks: images.oldDisks };
+      return written;
     },
     close: () => replacement.close(),
   };

@@ -37,8 +37,7 @@ export function checkChain(sets: FoundDisk[][], notes: Notes): void {
     const before = heads[at - 1];
     const where = sets[at][0].folder ?? sets[at][0].location;
     if (follows(sets[at], before)) {
-      if (!before.setId || !setId)
-        notes.warnText(`Headers are lost, so ${where} is taken to follow the set before it.`);
+      if (!before.setId || !setId) notes.warn('taken-to-follow', where);
       continue;
     }
     const isMisplaced = parentId === undefined || heads.some((other) => other.setId === parentId);

@@ -10,6 +10,7 @@ import { headOfDisks, identitiesOf, isSameSet, setName } from './identity.js';
 import { type FoundDisk, type FoundSet, type Input, isHarmless } from './input.js';
 import { type Leftover, type Purpose, reportLeftovers } from './leftovers.js';
 import { findMisfit, type Tolerance } from './misfit.js';
+import { lacksADisk } from './missing.js';
 import { chooseChain } from './named-set.js';
 
 export interface Rules extends Tolerance {
@@ -82,6 +83,7 @@ function ordinaryDisks({ ordinary, passedOver }: Collection, { salvage }: Rules)
 /** Damage to a seam makes two sets of one that has no id. A salvage tries them together. */
 function withStrays(home: FoundSet, sets: FoundSet[], notes: Notes): FoundSet {
   const disks = [...home.disks];
+  if (!lacksADisk(disks)) return home;
   const isTaken = ({ identity }: FoundDisk): boolean => disks.some((disk) => isSameNumber(disk.identity, identity));
   for (const { disks: strays } of sets) {
     const head = headOfDisks(strays);

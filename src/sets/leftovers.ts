@@ -30,7 +30,8 @@ function wantsLater({ sets, set, purpose }: Choice): 'surely' | 'perhaps' | 'no'
   const heads = sets.map(({ disks }) => headOfDisks(disks));
   const isOneOfMany = purpose === 'overview' && sets.length > 1;
   if (isOneOfMany || !layoutNamed(heads[0].layout).hasIncrements) return 'no';
-  if (set === undefined) return heads.some(({ parentId }) => parentId !== undefined) ? 'surely' : 'perhaps';
+  if (set === undefined && heads.some(({ parentId }) => parentId !== undefined)) return 'surely';
+  if (set === undefined) return purpose === 'overview' ? 'no' : 'perhaps';
   // An id or an image stands for one set. A name stands for the newest that has it.
   const namesakes = heads.filter((head) => hasName(head, set)).length;
   if (namesakes === 0) return 'no';

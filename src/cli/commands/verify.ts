@@ -28,7 +28,7 @@ const FLAGS = {
   ...DRIVE_FLAGS,
 };
 
-function someOf(paths: string[]): string[] {
+function pathLines(paths: string[]): string[] {
   const more = paths.length > MOST_NAMED ? [`… and ${paths.length - MOST_NAMED} more; --json lists them all`] : [];
   return [...paths.slice(0, MOST_NAMED), ...more].map((line) => `  ${line}`);
 }
@@ -42,7 +42,7 @@ function describeDisk(disk: DiskReport): string[] {
 }
 
 function describeAffected({ affected, checked }: SetReport): string[] {
-  if (affected.length > 0) return [`The damage touches ${count(affected.length, 'file')}:`, ...someOf(affected)];
+  if (affected.length > 0) return [`The damage touches ${count(affected.length, 'file')}:`, ...pathLines(affected)];
   return checked === 'disks' ? ['Without the key, the files that the damage touches cannot be named.'] : [];
 }
 
@@ -103,7 +103,7 @@ function exitCodeOf({ sound, sets }: VerifyResult): number {
 function describeComparison({ problems, notInBackup }: VerifyResult, against: string): string[] {
   const differing = problems.filter((problem) => problem.kind === 'differs').length;
   const verdict = differing > 0 ? count(differing, 'entry differs', 'entries differ') : 'Nothing in the backup differs';
-  const extra = notInBackup.length > 0 ? [`In ${against} but not in the backup:`, ...someOf(notInBackup)] : [];
+  const extra = notInBackup.length > 0 ? [`In ${against} but not in the backup:`, ...pathLines(notInBackup)] : [];
   return [`${verdict} from ${against}`, ...extra];
 }
 

@@ -55,5 +55,4 @@ export const INPUT_FINDINGS = {
   'nothing-replaced': (folder: string) => `No set in ${folder} has that place or name, so none is replaced.`,
   'name-shared': (folder: string) =>
     `Another set in ${folder} has the same name. Give each its own with ${option('name')}, or use their ids.`,
-  text: (_: null, { text }: { text: string }) => text,
 };

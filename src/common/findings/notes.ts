@@ -61,10 +61,6 @@ export class Notes {
     this.warnOf(subject, { code, data });
   }
 
-  warnText(text: string): void {
-    this.warn('text', null, { text });
-  }
-
   warnOf(subject: string | null, found: Remark): void {
     const message = worded(found, subject);
     if (this.warnings.has(message)) return;

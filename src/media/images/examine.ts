@@ -148,7 +148,10 @@ class Examiner {
       const hasFaults = faultsOf(disk, false).length > 0;
       return { location, kind: kindOfVolume(disk.volume, disk.unreadable.length === 0), load, hasFaults };
     }
-    const error = refusal(file, size === 0 ? 'empty. Image the disk again.' : 'not a FAT disk. Check that it is a floppy image.');
+    const error = refusal(
+      file,
+      size === 0 ? 'empty. Image the disk again.' : 'not a FAT disk. Check that it is a floppy image.',
+    );
     return { location, kind: kindWithoutVolume(file, disk.image), error, load };
   }
 }
@@ -169,6 +172,7 @@ export async function examineImage(input: ImageInput, options: ExamineOptions = 
   const file = fileOf(input);
   const examiner = new Examiner(options);
   let images = await examiner.examine(file, 0);
-  if (examiner.isOverLimit) images = [{ ...unusable(file, 'unsupported', tooManyImages(file)), container: 'an archive' }];
+  if (examiner.isOverLimit)
+    images = [{ ...unusable(file, 'unsupported', tooManyImages(file)), container: 'an archive' }];
   return images.map((image) => ({ ...image, file: typeof input === 'string' ? input : undefined }));
 }

@@ -115,5 +115,8 @@ export function checkFolder(folder: string, inputs: Input[], salvage: boolean, j
   const [subfolder] = subfolders;
   const advice = subfolder ? `Its subfolders are not searched, so name one, such as ${subfolder}.` : 'Check the path.';
   const archive = inside.find(({ container }) => container);
-  throw (image ?? archive)?.error ?? new BackriteError(ErrorCode.NotADisk, `There are no floppy images in ${folder}. ${advice}`);
+  throw (
+    (image ?? archive)?.error ??
+    new BackriteError(ErrorCode.NotADisk, `There are no floppy images in ${folder}. ${advice}`)
+  );
 }

@@ -29,7 +29,11 @@ function readBySector(descriptor: number, image: Buffer, position: number): numb
 }
 
 /** A file, or at most `most` bytes of it. `size` is that of the whole file, and `version` as it is after the read. */
-export function readImage(path: string, most: number = LARGEST_IMAGE, position: number = 0): Disk & { size: number; version: string } {
+export function readImage(
+  path: string,
+  most: number = LARGEST_IMAGE,
+  position: number = 0,
+): Disk & { size: number; version: string } {
   let descriptor: number;
   try {
     descriptor = openSync(hostPath(path), constants.O_RDONLY | constants.O_NONBLOCK);

@@ -41,7 +41,9 @@ export class CurrentFiles {
   in(folder: string): string[] {
     const names = new Set([...namesIn(folder), ...this.changesIn(folder).keys()]);
     const visible = [...names].filter((name) => !name.startsWith(WORK_PREFIX));
-    return visible.flatMap((name) => this.of(join(folder, name)) ?? []).filter((path) => !statOrNothing(path)?.isDirectory());
+    return visible
+      .flatMap((name) => this.of(join(folder, name)) ?? [])
+      .filter((path) => !statOrNothing(path)?.isDirectory());
   }
 
   private changesIn(folder: string): Map<string, string | null> {

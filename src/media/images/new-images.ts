@@ -60,7 +60,11 @@ function requireDeletable(input: Input): void {
   if (other) throw undeletable(`${location} also holds ${other.name}, which is no part of a set`);
 }
 
-function warnOfOthers({ to, oldSet, inputs, elsewhere = [] }: ReplacementPlan, settings: FolderSettings, job: Job): void {
+function warnOfOthers(
+  { to, oldSet, inputs, elsewhere = [] }: ReplacementPlan,
+  settings: FolderSettings,
+  job: Job,
+): void {
   const { replace, set, name, newName } = settings;
   const heads = groupBySet(inputs.filter(isFound).filter((disk) => !oldSet.includes(disk))).map(headOfDisks);
   const oldId = oldSet.length > 0 ? headOfDisks(oldSet).setId : undefined;

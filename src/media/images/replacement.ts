@@ -25,7 +25,7 @@ interface Change {
   hasDraft: boolean;
 }
 
-function versionOf(path: string): string | undefined {
+function sizeAndTimeOf(path: string): string | undefined {
   const stats = lstatSync(path, { bigint: true, throwIfNoEntry: false });
   // Inode numbers do not last on a FAT stick.
   return stats && `${stats.size} ${stats.mtimeNs}`;
@@ -71,7 +71,7 @@ export class ImageReplacement {
         const names = real.filter((other) => dirname(other) === folder).map((other) => basename(other));
         await guarded(paths[at], () => this.lock(folder, names, paths[at], waitSeconds));
       }
-      this.changes.get(folder)!.versions.set(basename(path), versionOf(path));
+      this.changes.get(folder)!.versions.set(basename(path), sizeAndTimeOf(path));
     }
   }
 
@@ -109,7 +109,7 @@ export class ImageReplacement {
   remove(folder: string, name: string): void {
     const change = this.changeIn(folder);
     change.removed.add(name);
-    change.versions.set(name, versionOf(join(folder, name)));
+    change.versions.set(name, sizeAndTimeOf(join(folder, name)));
   }
 
   async commit(): Promise<void> {
@@ -196,7 +196,7 @@ async function refuseInterference({ work, lock, added, removed, versions }: Chan
   const known = new Map([...versions].map(([name, version]) => [name.toLowerCase(), version]));
   for (const name of new Set([...added, ...removed])) {
     const path = join(work.folder, name);
-    const version = versionOf(path);
+    const version = sizeAndTimeOf(path);
     if (version === undefined && !versions.has(name)) continue;
     if (version !== (versions.get(name) ?? known.get(name.toLowerCase()))) {
       const message = `${path} was changed during the backup, so no image was written. Run it again when nothing else uses the images.`;
