@@ -6,10 +6,6 @@ import { tuneRuntime } from './tuning.js';
 /** For the build, which rehearses some commands. */
 export { run };
 
-function canAskQuestions(): boolean {
-  return process.stdin.isTTY && process.stdout.isTTY && process.env.TERM !== 'dumb';
-}
-
 export async function main(words: string[]): Promise<void> {
   tuneRuntime();
   // A reader that has seen enough, such as `head`, is no failure, and no reason to leave a job half done.
@@ -19,6 +15,7 @@ export async function main(words: string[]): Promise<void> {
     process.exit(printError(hostError(ErrorCode.CannotWrite, 'write to standard output', error), false));
   });
   process.on('uncaughtException', (error) => process.exit(printError(error, isSwitchedOn('json', words))));
-  const isGuided = words.length === 0 && canAskQuestions();
+  const canAskQuestions = process.stdin.isTTY && process.stdout.isTTY && process.env.TERM !== 'dumb';
+  const isGuided = words.length === 0 && canAskQuestions;
   process.exitCode = await (isGuided ? (await import('./guide/index.js')).guide() : run(words));
 }

@@ -1,6 +1,9 @@
 // How values look on a terminal.
 import { escapedByte } from '../common/paths.js';
 import { count } from '../common/words.js';
+import { layoutNamed } from '../layouts/registry.js';
+import { shortId } from '../sets/identity.js';
+import type { SetSummary } from '../sets/summary.js';
 
 /** Control characters, those that reorder text, and the bytes of a name that are not UTF-8. */
 const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]/gu;
@@ -101,3 +104,12 @@ export function* longTable(rows: () => Iterable<string[]>, right: number[] = [])
 }
 
 export const table = (rows: string[][], right?: number[]): string[] => [...longTable(() => rows, right)];
+
+/** As against ordinary disks. */
+export const isSet = ({ layout }: Pick<SetSummary, 'layout'>): boolean => !layoutNamed(layout).isOrdinary;
+
+export function setTitle({ layout, name, id }: Pick<SetSummary, 'layout' | 'name' | 'id'>): string {
+  const { title } = layoutNamed(layout);
+  if (name === null) return title;
+  return id === null ? `${title} "${name}"` : `${title} "${name}" (${shortId(id)})`;
+}

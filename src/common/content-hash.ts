@@ -1,5 +1,5 @@
 import { createHash, hash as hashAtOnce } from 'node:crypto';
-import type { FileSink } from './sink.js';
+import type { FileSink } from './entry.js';
 
 export const CONTENT_HASH_SIZE = 12;
 

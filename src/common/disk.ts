@@ -7,3 +7,12 @@ export interface Disk {
   /** It came in a form that leaves out unused sectors, or has room to spare. */
   mayDifferInLength?: boolean;
 }
+
+/** A file that was copied off a disk. */
+export interface LooseFile {
+  name: string;
+  size: number;
+  stamp: number;
+  attributes: number;
+  read(): Buffer;
+}

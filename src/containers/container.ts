@@ -1,6 +1,7 @@
 // What every container module is given and gives: files, which are read as bytes and unreadable sectors.
+import type { gunzipSync } from 'node:zlib';
 import type { Disk } from '../common/disk.js';
-import { BackriteError, ErrorCode } from '../common/errors.js';
+import { BackriteError, causeOf, ErrorCode, systemCode } from '../common/errors.js';
 import type { Remark } from '../common/findings/notes.js';
 import { SECTOR } from '../fat/geometry.js';
 
@@ -68,6 +69,16 @@ export function readBytes(file: ImageFile, position: number = 0, length: number 
   const { image, unreadable } = file.read(position, length);
   if (unreadable.length > 0) throw refusal(file, 'unreadable in parts. Use another copy of it.', ErrorCode.CannotRead);
   return image;
+}
+
+/** Runs one of zlib's functions within the size of a floppy. */
+export function inflated(file: ImageFile, packed: Buffer, inflate: typeof gunzipSync): Buffer {
+  try {
+    return inflate(packed, { maxOutputLength: LARGEST_UNPACKED });
+  } catch (error) {
+    if (systemCode(error) === 'ERR_BUFFER_TOO_LARGE') throw tooLarge(file);
+    throw refusal(file, `damaged, and cannot be unpacked (${causeOf(error)}). Use another copy of it.`);
+  }
 }
 
 /** A stretch of a file, as a file. */

@@ -8,6 +8,7 @@ import {
   type Container,
   hasText,
   type ImageFile,
+  inflated,
   LARGEST_UNPACKED,
   readBytes,
   refusal,
@@ -15,7 +16,6 @@ import {
   unpackedFile,
 } from './container.js';
 import { isMapfileName } from './ddrescue.js';
-import { inflated } from './gzip.js';
 
 type Yauzl = typeof import('yauzl');
 

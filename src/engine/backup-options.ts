@@ -1,19 +1,18 @@
 // What `backup` takes, and the checks that come before any work.
 import { invalidOption } from '../common/errors.js';
 import { MAX_NAME_BYTES, MAX_PARITY_DISKS } from '../common/limits.js';
+import { option } from '../common/option-names.js';
 import { alternatives } from '../common/words.js';
 import { DEFAULT_CODEPAGE } from '../fat/codepage.js';
 import { type Geometry, STANDARD_GEOMETRIES, standardGeometry } from '../fat/geometry.js';
+import type { JobOptions } from '../job/status.js';
 import { CODECS, type Compression, COMPRESSIONS } from '../layouts/codecs.js';
 import type { Feature, WritableLayout } from '../layouts/layout.js';
 import { writableLayoutNamed } from '../layouts/registry.js';
-import { DEFAULT_SET_NAME } from '../sets/named-set.js';
-import { parseDate } from '../common/dates.js';
 import type { Image } from '../media/images/find.js';
 import type { TargetOptions } from '../media/open-target.js';
-import { option } from '../common/option-names.js';
+import { DEFAULT_SET_NAME } from '../sets/named-set.js';
 import { type KeyOptions, listOf, oneOf, type SelectOptions, wholeNumber } from './options.js';
-import type { JobOptions } from '../job/status.js';
 
 export interface BackupOptions extends JobOptions, SelectOptions, KeyOptions, TargetOptions {
   /** Files and folders, each stored under its own name. With none, the contents of `from` are stored. */
@@ -66,6 +65,30 @@ const DMF_KIB = 1680;
 const KIB_IN_FLOPPY_MEGABYTE = 1000;
 /** A smaller number without a unit is in megabytes. */
 const FEWEST_KIB = 3;
+
+const ISO_DATE =
+  /^(\d{4})(-?)(\d\d)\2(\d\d)(?:[T ](\d\d):?(\d\d)(?::?(\d\d)(?:[.,]\d+)?)? ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/i;
+
+/** An ISO date or YYYYMMDD in seconds since 1970. Without a zone it is local time, as DOS users mean it. */
+function parseDate(date: string | Date): number {
+  if (date instanceof Date && !Number.isNaN(date.getTime())) return Math.ceil(date.getTime() / 1000);
+  const text = String(date).trim();
+  const [, year, , month, day, hour = '00', minute = '00', second = '00', zone = ''] = ISO_DATE.exec(text) ?? [];
+  const advice = 'Write it as 2024-01-31, 20240131 or 2024-01-31T14:30.';
+  if (year === undefined && /^(\d{1,2}[-/.]\d{1,2}[-/.]\d{1,4}|\d{6})\b/.test(text)) {
+    throw invalidOption(
+      `The date "${text}" is ambiguous: day, month and year can be read in more than one order. ${advice}`,
+    );
+  }
+  const offset = zone
+    .toUpperCase()
+    .replace(/^([+-]\d\d):?(\d\d)?$/, (_, hours, minutes) => `${hours}:${minutes ?? '00'}`);
+  const time = Date.parse(`${year}-${month}-${day}T${hour}:${minute}:${second}${offset}`);
+  // Date.parse lets the 31st of February run on into March.
+  const isRealDay = new Date(`${year}-${month}-${day}T00:00:00Z`).getUTCDate() === Number(day);
+  if (Number.isNaN(time) || !isRealDay) throw invalidOption(`"${text}" is not a date. ${advice}`);
+  return time / 1000;
+}
 
 function kibOf(size: string): number {
   if (size.toLowerCase() === 'dmf') return DMF_KIB;

@@ -1,8 +1,7 @@
 // Decides what to read from which set, refuses if disks are lacking, and then sends it to a sink with progress.
-import { type Entry, totalsOf } from '../common/entry.js';
+import { type Entry, type Sink, totalsOf } from '../common/entry.js';
 import { BackriteError, ErrorCode } from '../common/errors.js';
 import { command } from '../common/option-names.js';
-import type { Sink } from '../common/sink.js';
 import type { Selection } from '../files/selection.js';
 import type { Job } from '../job/job.js';
 import { Status } from '../job/status.js';

@@ -1,7 +1,7 @@
 import { totalsOf } from '../common/entry.js';
 import { byDiskNumber } from '../common/disk-number.js';
 import { diskName } from '../common/words.js';
-import { type DiskSummary, summariseDisk } from '../media/disk-summary.js';
+import { type DiskSummary, summariseDisk } from '../media/target.js';
 import type { Outcome } from '../job/job.js';
 import { runChecked } from './option-keys.js';
 import { LENIENT, withSets } from './open-sets.js';

@@ -4,7 +4,7 @@ import { isSameNumber } from '../common/disk-number.js';
 import { Volume } from '../fat/volume.js';
 import type { Outcome } from '../job/job.js';
 import type { JobOptions } from '../job/status.js';
-import type { DiskSummary } from '../media/disk-summary.js';
+import type { DiskSummary } from '../media/target.js';
 import type { Image } from '../media/images/find.js';
 import { NewImages } from '../media/images/new-images.js';
 import { ImageReplacement } from '../media/images/replacement.js';

@@ -1,13 +1,12 @@
 // Finds the files of a backup, and hands them to a layout with progress.
-import type { Entry } from '../common/entry.js';
+import type { Entry, Source } from '../common/entry.js';
 import { BackriteError, ErrorCode } from '../common/errors.js';
-import type { Source } from '../common/source.js';
 import { openHostFile, readUnchangedFile } from '../files/host-file.js';
 import { scanSources, type Tree } from '../files/scan.js';
 import { Sources } from '../files/sources.js';
 import type { Job } from '../job/job.js';
 import { Status } from '../job/status.js';
-import type { EmptySetGuard } from '../media/empty-set.js';
+import type { EmptySetGuard } from '../media/protection.js';
 import type { BackupOptions, BackupSettings } from './backup-options.js';
 import { listOf, readSelection } from './options.js';
 

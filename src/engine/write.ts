@@ -3,7 +3,7 @@ import { command, option } from '../common/option-names.js';
 import { Job, type Outcome } from '../job/job.js';
 import type { JobOptions } from '../job/status.js';
 import { layoutNamed } from '../layouts/registry.js';
-import type { DiskSummary } from '../media/disk-summary.js';
+import type { DiskSummary } from '../media/target.js';
 import { checkDriveOptions, type DriveOptions } from '../media/drive/options.js';
 import type { Image } from '../media/images/find.js';
 import { findSets, type ImageOptions, sourceOfImages } from '../media/open-source.js';

@@ -4,9 +4,8 @@
 import * as fs from 'node:fs';
 import { availableParallelism } from 'node:os';
 import type { MessagePort, Worker } from 'node:worker_threads';
-import type { Entry } from '../common/entry.js';
+import type { Entry, FileSink } from '../common/entry.js';
 import { BackriteError, ErrorCode } from '../common/errors.js';
-import type { FileSink } from '../common/sink.js';
 
 /** With fewer, starting the thread costs more time than it saves. */
 const FILES_WORTH_A_THREAD = 3000;

@@ -1,12 +1,11 @@
 // Compares what a backup holds with what is on the host.
-import { closeSync, lstatSync, openSync, type Stats } from 'node:fs';
-import { orNothing } from '../common/attempts.js';
-import type { Entry } from '../common/entry.js';
+import { closeSync, existsSync, lstatSync, openSync, type Stats, statSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import type { Entry, FileSink, Sink } from '../common/entry.js';
+import { causeOf, ErrorCode, orCannot, orNothing, systemCode } from '../common/errors.js';
 import type { Notes } from '../common/findings/notes.js';
-import { causeOf, systemCode } from '../common/errors.js';
 import { hostPath } from '../common/paths.js';
 import { readFully } from '../common/read-fully.js';
-import type { FileSink, Sink } from '../common/sink.js';
 import { READ_SAFELY } from './host-file.js';
 import { isWindows, readLink, typeOf } from './host.js';
 import { isSafePath, isUnfitOnWindows } from './unfit-names.js';
@@ -92,4 +91,15 @@ export class Checker implements Sink {
   private differs({ path }: Entry, reason: string): void {
     this.notes.problem({ path, kind: 'differs', reason });
   }
+}
+
+/**
+ * The folder that a backup's paths count from, given the names at its top. `backup docs` stores docs under its name,
+ * and people then compare with docs itself as readily as with its parent.
+ */
+export function findCompared(against: string, tops: string[]): { root: string; sources: string[] } {
+  orCannot(ErrorCode.CannotOpen, `open the folder ${against}`, () => statSync(`${against}/`));
+  const full = resolve(against);
+  const isTheTop = tops.length === 1 && tops[0] === basename(full) && !existsSync(join(full, tops[0]));
+  return isTheTop ? { root: dirname(full), sources: tops } : { root: full, sources: [] };
 }

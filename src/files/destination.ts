@@ -2,10 +2,9 @@
 // symlink, from the backup or already there, can lead outside.
 import { accessSync, constants, mkdirSync, type Stats, unlinkSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { orCannot } from '../common/attempts.js';
 import type { Entry } from '../common/entry.js';
 import type { Notes } from '../common/findings/notes.js';
-import { ErrorCode } from '../common/errors.js';
+import { ErrorCode, orCannot } from '../common/errors.js';
 import { option } from '../common/option-names.js';
 import { childOf, hostPath, nameOf, parentOf } from '../common/paths.js';
 import { lookAt, newDraftName } from './drafts.js';

@@ -1,12 +1,10 @@
 // Reads a file that may be changing under us, and says so if it was.
 import { closeSync, constants, fstatSync, openSync } from 'node:fs';
-import { orNothing } from '../common/attempts.js';
-import type { Entry } from '../common/entry.js';
+import type { Entry, SourceFile } from '../common/entry.js';
 import type { Notes } from '../common/findings/notes.js';
-import { causeOf, systemCode } from '../common/errors.js';
+import { causeOf, orNothing, systemCode } from '../common/errors.js';
 import { hostPath } from '../common/paths.js';
 import { readFully } from '../common/read-fully.js';
-import type { SourceFile } from '../common/source.js';
 import { secondsOf } from './host.js';
 
 /** Whatever has taken the file's place since the scan, opening it neither blocks nor follows a link. */

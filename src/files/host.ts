@@ -1,7 +1,7 @@
 // Small questions to the host's file system, with names as paths.ts has them.
 import { chmodSync, lstatSync, mkdirSync, readdirSync, readlinkSync, type Stats, statSync, writeSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { orNothing } from '../common/attempts.js';
+import { orNothing } from '../common/errors.js';
 import type { EntryType } from '../common/entry.js';
 import { fileIdentity } from '../common/file-identity.js';
 import { hostPath, pathFromBytes } from '../common/paths.js';

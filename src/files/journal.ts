@@ -1,7 +1,7 @@
 // Folders get their modes and times last of all. A restore that is killed never gets that far, so it notes beforehand
 // which folders it makes or disturbs, and the next one finishes those too.
 import { appendFileSync, readFileSync, rmSync } from 'node:fs';
-import { orNothing } from '../common/attempts.js';
+import { orNothing } from '../common/errors.js';
 import { hostPath } from '../common/paths.js';
 import { isJournal, isLeftOver, newJournalName } from './drafts.js';
 import { withFile } from './host-file.js';

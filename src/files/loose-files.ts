@@ -1,6 +1,7 @@
 // Files that somebody copied off their disks into a folder.
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import type { LooseFile } from '../common/disk.js';
 import { ErrorCode, hostError } from '../common/errors.js';
 import { changedMeanwhile, versionOf } from '../common/file-identity.js';
 import { hostPath, pathFromBytes } from '../common/paths.js';
@@ -8,15 +9,7 @@ import { Attribute } from '../fat/attributes.js';
 import { toStamp } from '../fat/dos-time.js';
 import { isReadOnly, namesOrNone, secondsOf, statOrNothing } from './host.js';
 
-interface CopiedFile {
-  name: string;
-  size: number;
-  stamp: number;
-  attributes: number;
-  read(): Buffer;
-}
-
-function copiedFile(folder: string, name: string): CopiedFile | [] {
+function copiedFile(folder: string, name: string): LooseFile | [] {
   const path = join(folder, name);
   const stats = statOrNothing(path);
   if (!stats?.isFile()) return [];
@@ -34,7 +27,7 @@ function copiedFile(folder: string, name: string): CopiedFile | [] {
 }
 
 /** Those that cannot be looked at are passed over. */
-export function copiedFilesIn(folder: string, names: string[] = namesOrNone(folder)): CopiedFile[] {
+export function copiedFilesIn(folder: string, names: string[] = namesOrNone(folder)): LooseFile[] {
   return names.flatMap((name) => copiedFile(folder, name));
 }
 

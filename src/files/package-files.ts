@@ -1,5 +1,4 @@
-import { orCannot } from '../common/attempts.js';
-import { ErrorCode } from '../common/errors.js';
+import { ErrorCode, orCannot } from '../common/errors.js';
 import { option } from '../common/option-names.js';
 import { readShippedFile } from '../common/shipped-file.js';
 

@@ -1,12 +1,10 @@
 // One file on its way to a stream. A pipe cannot take bytes back, so they wait here until all of them are checked.
 import { closeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { orCannot } from '../common/attempts.js';
-import type { Entry } from '../common/entry.js';
+import type { Entry, FileSink, Sink } from '../common/entry.js';
 import type { Notes } from '../common/findings/notes.js';
-import { ErrorCode, hostError } from '../common/errors.js';
+import { ErrorCode, hostError, orCannot } from '../common/errors.js';
 import { readFully } from '../common/read-fully.js';
-import type { FileSink, Sink } from '../common/sink.js';
 import { openNameless } from './drafts.js';
 import { writeFully } from './host.js';
 

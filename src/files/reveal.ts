@@ -1,6 +1,6 @@
 // Gives a folder that was filled under a draft's name its own. Another restore may have written there meanwhile.
 import { fsyncSync, renameSync, rmdirSync, rmSync, type Stats } from 'node:fs';
-import { orNothing } from '../common/attempts.js';
+import { orNothing } from '../common/errors.js';
 import { hostPath } from '../common/paths.js';
 import { readFully } from '../common/read-fully.js';
 import { lookAt } from './drafts.js';

@@ -1,12 +1,10 @@
 // Writes a restore. Nothing gets its name before it is whole and checked: a file is written under a draft's name, or in
 // a new folder that has one.
 import * as fs from 'node:fs';
-import { orCannot, orNothing } from '../common/attempts.js';
-import type { Entry } from '../common/entry.js';
-import { BackriteError, causeOf, ErrorCode, hostError, systemCode } from '../common/errors.js';
+import type { Entry, FileSink, Sink } from '../common/entry.js';
+import { BackriteError, causeOf, ErrorCode, hostError, orCannot, orNothing, systemCode } from '../common/errors.js';
 import { option } from '../common/option-names.js';
 import { hostPath, nameOf, parentOf } from '../common/paths.js';
-import type { FileSink, Sink } from '../common/sink.js';
 import { BackgroundWriter } from './background-writer.js';
 import { ContentCheck, outwardDifference } from './compare.js';
 import { Destination, type DestinationOptions, InTheWay, type FileTarget } from './destination.js';

@@ -1,9 +1,8 @@
 // Finds what a backup will hold, in path order.
 import { lstatSync, type Stats } from 'node:fs';
-import { orCannot } from '../common/attempts.js';
 import type { Entry, Problem } from '../common/entry.js';
 import type { Notes } from '../common/findings/notes.js';
-import { BackriteError, causeOf, ErrorCode, systemCode } from '../common/errors.js';
+import { BackriteError, causeOf, ErrorCode, orCannot, systemCode } from '../common/errors.js';
 import { MAX_ENTRIES, MAX_PATH_BYTES } from '../common/limits.js';
 import { option } from '../common/option-names.js';
 import { childOf, hostPath, nameOf, pathToBytes } from '../common/paths.js';

@@ -1,9 +1,8 @@
 // Where the paths of a backup are on the host: under the sources that were named, or else under one folder.
 import { lstatSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
-import { orNothing } from '../common/attempts.js';
 import type { Notes } from '../common/findings/notes.js';
-import { ErrorCode, hostError, invalidOption } from '../common/errors.js';
+import { ErrorCode, hostError, invalidOption, orNothing } from '../common/errors.js';
 import { option } from '../common/option-names.js';
 import { childOf, hostPath, pathFromBytes } from '../common/paths.js';
 import { fold, identityAt, isWindows, listedName, namesOrNone, statOrNothing } from './host.js';

@@ -2,8 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync, readSync } from 'node:fs';
 import { addAbortSignal } from 'node:stream';
-import { orCannot } from '../common/attempts.js';
-import { BackriteError, ErrorCode, hostError, invalidOption, systemCode } from '../common/errors.js';
+import { BackriteError, ErrorCode, hostError, invalidOption, orCannot, systemCode } from '../common/errors.js';
 import { pathFromBytes } from '../common/paths.js';
 import { pause } from './host.js';
 

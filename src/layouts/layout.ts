@@ -1,9 +1,8 @@
 // The one interface between the engine and the ways in which files can lie on disks.
+import type { LooseFile } from '../common/disk.js';
 import type { DiskNumber } from '../common/disk-number.js';
-import type { Entry } from '../common/entry.js';
+import type { Entry, Sink, Source } from '../common/entry.js';
 import type { Notes } from '../common/findings/notes.js';
-import type { Sink } from '../common/sink.js';
-import type { Source } from '../common/source.js';
 import type { VolumeIdentity } from '../fat/boot-sector.js';
 import type { DirectoryEntry } from '../fat/directory.js';
 import type { Geometry } from '../fat/geometry.js';
@@ -147,14 +146,7 @@ export interface DiskTarget {
 
 // Reading
 
-/** A file that was copied off a disk. */
-export interface LooseFile {
-  name: string;
-  size: number;
-  stamp: number;
-  attributes: number;
-  read(): Buffer;
-}
+export type { LooseFile };
 
 /** A disk as a layout sees it. Its image is empty where there are only loose files. */
 export interface RawDisk extends OpenedImage {

@@ -3,10 +3,9 @@ import type { Geometry } from '../fat/geometry.js';
 import type { Volume } from '../fat/volume.js';
 import type { Job } from '../job/job.js';
 import type { DiskPlan, DiskTarget } from '../layouts/layout.js';
-import { type DiskSummary, summariseDisk } from './disk-summary.js';
 import type { NewImages } from './images/new-images.js';
 import type { ImageReplacement } from './images/replacement.js';
-import { type BackupTarget, formatFor } from './target.js';
+import { type BackupTarget, type DiskSummary, formatFor, summariseDisk } from './target.js';
 
 interface Format {
   geometry: Geometry;

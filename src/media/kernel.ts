@@ -1,7 +1,6 @@
 // What Linux's /proc and /sys say of a file or a device. Other systems say nothing, so nothing is found there.
 import { type BigIntStats, existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
-import { orNothing } from '../common/attempts.js';
-import { BackriteError, ErrorCode } from '../common/errors.js';
+import { BackriteError, ErrorCode, orNothing } from '../common/errors.js';
 
 export function kernelFile(path: string): string | undefined {
   return orNothing(() => readFileSync(path, 'utf8').trim());

@@ -3,6 +3,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
+import { orNothing } from '../common/errors.js';
 import { isRunning } from '../common/processes.js';
 import { kernelFile } from './kernel.js';
 
@@ -14,11 +15,10 @@ const START_TIME_FIELD = 19;
 /** The same for processes that can see each other's ids. */
 function machineId(): string {
   const hash = createHash('sha256').update(hostname());
-  try {
-    hash.update(readlinkSync('/proc/self/ns/pid')).update(kernelFile('/proc/sys/kernel/random/boot_id') ?? '');
-  } catch {
-    // Only Linux has these.
-  }
+  // Only Linux has these.
+  orNothing(() =>
+    hash.update(readlinkSync('/proc/self/ns/pid')).update(kernelFile('/proc/sys/kernel/random/boot_id') ?? ''),
+  );
   return hash.digest('hex').slice(0, 8);
 }
 

@@ -6,9 +6,8 @@
 import { closeSync, existsSync, openSync, readdirSync, readFileSync, rmSync, statSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { orNothing } from '../common/attempts.js';
 import { millisecondsUp } from '../common/clock.js';
-import { BackriteError, ErrorCode } from '../common/errors.js';
+import { BackriteError, ErrorCode, orNothing } from '../common/errors.js';
 import { stateOfRun } from './lock-owner.js';
 
 const LOCK_PREFIX = '.backrite-lock-';

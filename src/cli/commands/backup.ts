@@ -20,27 +20,13 @@ import {
   word,
 } from '../flags.js';
 import { KEY_FLAGS, keysOf } from '../keys.js';
-import { setTitle } from '../set-title.js';
 import { shellWord } from '../shell.js';
 import { lastAsDestinationSlip } from '../slips.js';
-import { describeDisks, describeFiles, pathRange } from '../text.js';
-
-function describeReplaced({ replaced, dryRun }: BackupResult): string[] {
-  const verb = dryRun ? 'Would replace' : 'Replaced';
-  return replaced.map((set) => `${verb}: ${setTitle(set)}, ${pathRange(set.paths.map((path) => ({ path })))}`);
-}
-
-function describeSavings({ diskSavingLevel, diskSavingCompression }: BackupResult): string[] {
-  const lines: string[] = [];
-  if (diskSavingLevel) lines.push(`--level ${diskSavingLevel} should save the last disk.`);
-  if (diskSavingCompression) {
-    lines.push(`--compress ${diskSavingCompression} should save a disk, and still restores in DOS on a 386 or later.`);
-  }
-  return lines;
-}
+import { describeDisks, describeFiles, pathRange, setTitle } from '../text.js';
 
 function describe(result: BackupResult): string[] {
-  const { disks, dryRun, deleted, shortenedNames, hasReadme, hasRestorer } = result;
+  const { disks, dryRun, deleted, shortenedNames, hasReadme, hasRestorer, diskSavingLevel, diskSavingCompression } =
+    result;
   if (result.id === null) return ['Nothing has changed since the previous set, so nothing was written.'];
   const last = disks.findLast((disk) => !disk.parity)!;
   const lines = [
@@ -48,15 +34,22 @@ function describe(result: BackupResult): string[] {
       ? `${describeFiles(result)} would take ${describeDisks(disks)}. Nothing was written.`
       : `Backed up ${describeFiles(result)} to ${describeDisks(disks)}: ${pathRange(disks)}`,
     `Free on ${diskName(last)}: ${grouped(last.freeBytes ?? 0)} bytes.`,
-    ...describeReplaced(result),
   ];
+  for (const set of result.replaced) {
+    const paths = pathRange(set.paths.map((path) => ({ path })));
+    lines.push(`${dryRun ? 'Would replace' : 'Replaced'}: ${setTitle(set)}, ${paths}`);
+  }
   if (deleted > 0) lines.push(`Recorded as deleted: ${count(deleted, 'path')}.`);
   if (shortenedNames > 0) {
     lines.push(`In DOS, ${count(shortenedNames, 'name')} will be shortened; \`backrite list --dos-names\` shows how.`);
   }
   if (hasReadme && !hasRestorer)
     lines.push('DOS cannot restore this set. README.TXT on disk 1 says how to restore it.');
-  return [...lines, ...describeSavings(result)];
+  if (diskSavingLevel) lines.push(`--level ${diskSavingLevel} should save the last disk.`);
+  if (diskSavingCompression) {
+    lines.push(`--compress ${diskSavingCompression} should save a disk, and still restores in DOS on a 386 or later.`);
+  }
+  return lines;
 }
 
 export const backupCommand = defineCommand({

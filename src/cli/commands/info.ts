@@ -1,11 +1,10 @@
 import { count, diskList, diskName, grouped } from '../../common/words.js';
-import type { DiskSummary } from '../../media/disk-summary.js';
+import type { DiskSummary } from '../../media/target.js';
 import { info, type SetInfo } from '../../engine/info.js';
 import { defineCommand } from '../command.js';
 import { READ_FLAGS } from '../read-flags.js';
 import { shortId } from '../../sets/identity.js';
-import { isSet, setTitle } from '../set-title.js';
-import { byteSize, localTime, pathRange, table } from '../text.js';
+import { byteSize, isSet, localTime, pathRange, setTitle, table } from '../text.js';
 
 const BAR_WIDTH = 20;
 /** The columns of a disk's size and of its percent. */

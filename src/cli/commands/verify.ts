@@ -1,16 +1,15 @@
 import { dirname } from 'node:path';
 import { count, diskName, ranges } from '../../common/words.js';
 import { type DiskReport, type SetReport, verify, type VerifyResult } from '../../engine/verify.js';
+import { shortId } from '../../sets/identity.js';
 import { defineCommand, ExitCode } from '../command.js';
+import { DRIVE_FLAGS, jobOf } from '../drive-flags.js';
 import { flagWords, pathWords } from '../flag-words.js';
 import { type Args, text, under } from '../flags.js';
-import { diskMap } from '../disk-map.js';
-import { DRIVE_FLAGS, jobOf } from '../drive-flags.js';
 import { KEY_FLAGS, keysOf } from '../keys.js';
 import { READ_FLAGS } from '../read-flags.js';
-import { shortId } from '../../sets/identity.js';
-import { isSet, setTitle } from '../set-title.js';
 import { commandLine } from '../shell.js';
+import { isSet, setTitle } from '../text.js';
 
 const MOST_NAMED = 20;
 /** A longer list of sectors says less than the map does. */
@@ -27,6 +26,25 @@ const FLAGS = {
   ...KEY_FLAGS,
   ...DRIVE_FLAGS,
 };
+
+const COLUMNS = 40;
+
+/** A character for each track, in the order in which they lie in the image. */
+function diskMap({ sectors, sectorsPerTrack, badSectors }: DiskReport): string[] {
+  if (!sectors || !sectorsPerTrack || badSectors.length === 0) return [];
+  const badByTrack = new Array<number>(Math.ceil(sectors / sectorsPerTrack)).fill(0);
+  for (const sector of badSectors) if (sector < sectors) badByTrack[Math.floor(sector / sectorsPerTrack)]++;
+  const markOf = (bad: number): string => {
+    if (bad === 0) return '.';
+    return bad < sectorsPerTrack ? 'x' : 'X';
+  };
+  const marks = badByTrack.map(markOf).join('');
+  const lines: string[] = [];
+  for (let track = 0; track < marks.length; track += COLUMNS) {
+    lines.push(`  track ${String(track).padStart(3)}  ${marks.slice(track, track + COLUMNS)}`);
+  }
+  return [...lines, '  . sound   x some bad sectors   X the whole track'];
+}
 
 function pathLines(paths: string[]): string[] {
   const more = paths.length > MOST_NAMED ? [`… and ${paths.length - MOST_NAMED} more; --json lists them all`] : [];

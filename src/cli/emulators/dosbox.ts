@@ -2,8 +2,7 @@
 // letter of its own, or else all their files in one folder.
 import { accessSync, constants, mkdirSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
-import { orCannot } from '../../common/attempts.js';
-import { BackriteError, ErrorCode, invalidOption } from '../../common/errors.js';
+import { BackriteError, ErrorCode, invalidOption, orCannot } from '../../common/errors.js';
 import { command } from '../../common/option-names.js';
 import { readRestorer } from '../../files/package-files.js';
 import { placeOf, RESTORER_NAME } from '../../layouts/set/disks/names.js';

@@ -1,7 +1,8 @@
 // What the emulators have in common: the disks that go in, and the plan that comes out.
+import { spawn } from 'node:child_process';
 import { existsSync, statSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
-import { BackriteError, ErrorCode, invalidOption } from '../../common/errors.js';
+import { basename, dirname, resolve } from 'node:path';
+import { BackriteError, causeOf, ErrorCode, invalidOption } from '../../common/errors.js';
 import type { Finding } from '../../common/findings/notes.js';
 import { command, option } from '../../common/option-names.js';
 import { diskList, threeDigits } from '../../common/words.js';
@@ -106,4 +107,23 @@ export async function findDisks(options: InfoOptions): Promise<DiskSet> {
   const disks = await openDisks([...pathsByNumber.values()]);
   const hasRestorer = disks[0].open().find(RESTORER_NAME) !== undefined;
   return { disks, restorer, hasRestorer, findings };
+}
+
+/** Runs the emulator to its end. Its output goes to standard error, which keeps --json clean. */
+export function startEmulator(program: string, { args, folder }: LaunchPlan, signal: AbortSignal): Promise<void> {
+  const file = basename(program) === program ? program : resolve(program);
+  return new Promise((done, fail) => {
+    const child = spawn(file, args, { cwd: folder, stdio: ['inherit', process.stderr, process.stderr], signal });
+    child.on('error', (cause) => {
+      if (signal.aborted) return;
+      const message = `Cannot start ${program}: ${causeOf(cause)}. Install it, or name it with --emulator.`;
+      fail(new BackriteError(ErrorCode.CannotOpen, message, { cause }));
+    });
+    child.on('close', (status, killedBy) => {
+      if (signal.aborted) return fail(new BackriteError(ErrorCode.Aborted, `Stopped, and ${program} with it.`));
+      if (status === 0) return done();
+      const message = `${program} ended with ${killedBy ?? `status ${status}`}. Its own messages, above, say why.`;
+      fail(new BackriteError(ErrorCode.CannotOpen, message));
+    });
+  });
 }

@@ -1,8 +1,7 @@
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import { orCannot } from '../../common/attempts.js';
-import { ErrorCode } from '../../common/errors.js';
+import { ErrorCode, orCannot } from '../../common/errors.js';
 
 /** A temporary folder of the files that an emulator is given. It is made only if something is put in it. */
 export class Stage {

@@ -7,8 +7,7 @@ import { statOrNothing } from '../../files/host.js';
 import { byteSize, describeFiles } from '../text.js';
 import { unfitAsImage, unfitToRead } from './folders.js';
 import { type GuidedCommand, resultOrError } from './plan.js';
-import { askPath, choose, confirm, say } from './prompts.js';
-import { askSize } from './size.js';
+import { askPath, askSize, choose, confirm, say } from './prompts.js';
 
 const USUAL_IMAGE = 'floppy.img';
 

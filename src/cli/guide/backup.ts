@@ -7,13 +7,11 @@ import type { SetInfo } from '../../engine/info.js';
 import { CODECS, type Compression, COMPRESSIONS } from '../../layouts/codecs.js';
 import { isFirstImageName } from '../../sets/image-names.js';
 import { flagWords } from '../flag-words.js';
-import { isSet } from '../set-title.js';
-import { describeDisks, describeFiles } from '../text.js';
+import { describeDisks, describeFiles, isSet } from '../text.js';
 import { unfitToRead, unfitToWrite } from './folders.js';
 import { type GuidedCommand, resultOf } from './plan.js';
-import { askPath, askText, choose, confirm, say } from './prompts.js';
+import { askPath, askSize, askText, choose, confirm, say } from './prompts.js';
 import { chooseSet, describeSet, handleOf, setsAt, USUAL_FOLDER } from './sets.js';
-import { askSize } from './size.js';
 
 const [USUAL_COMPRESSION] = COMPRESSIONS;
 const USUAL_IMAGE_NAME = /^disk\d{3}\.img$/;

@@ -1,7 +1,8 @@
 // The guide's questions. Esc, Ctrl-C or Ctrl-D at any of them throws, as stopping a job does.
-import { homedir } from 'node:os';
 import * as clack from '@clack/prompts';
+import { homedir } from 'node:os';
 import { BackriteError, ErrorCode } from '../../common/errors.js';
+import { STANDARD_GEOMETRIES } from '../../fat/geometry.js';
 import { printable, widthOf, wrapped } from '../text.js';
 
 const CTRL_D = '\x04';
@@ -56,4 +57,21 @@ export async function askPath(
   const validate = (typed?: string): string | undefined =>
     pathOf(typed) === '' ? 'Type a path.' : objection(pathOf(typed));
   return pathOf(await answerTo<string>(clack.text({ message, placeholder: usual, defaultValue: usual, validate })));
+}
+
+/** These come first in the list. */
+const COMMON_SIZES = new Map([
+  [1440, '3.5" high density'],
+  [720, '3.5" double density'],
+  [1200, '5.25" high density'],
+  [360, '5.25" double density'],
+]);
+
+export function askSize(question: string): Promise<number> {
+  const sizes = new Set([...COMMON_SIZES.keys(), ...STANDARD_GEOMETRIES.map(({ kib }) => kib)]);
+  const label = (kib: number): string => (kib < 1000 ? `${kib}K` : `${kib / 1000}M`);
+  return choose(
+    question,
+    [...sizes].map((kib) => [kib, label(kib), COMMON_SIZES.get(kib)]),
+  );
 }

@@ -1,10 +1,9 @@
 // Works out what copying files onto a disk would change, and reads them. The disk itself is not touched.
-import type { Entry } from '../../common/entry.js';
+import type { Entry, Source } from '../../common/entry.js';
 import type { Notes } from '../../common/findings/notes.js';
 import { invalidOption } from '../../common/errors.js';
 import { option } from '../../common/option-names.js';
 import { nameOf, parentOf } from '../../common/paths.js';
-import type { Source } from '../../common/source.js';
 import { Attribute, attributesOf } from '../attributes.js';
 import { decodeOem, type OemText } from '../codepage.js';
 import { type DirectoryEntry, type EntrySpec, isFolder } from '../directory.js';

@@ -9,6 +9,5 @@ export const diskLayout: Layout = {
   unnamed: 'the ordinary disks',
   isOrdinary: true,
   identify: () => undefined,
-  open: (diskSource, options) =>
-    new InventoryArchive(diskSource, options, { checksummed: false }, () => takeInventory(diskSource, options)),
+  open: (diskSource, options) => new InventoryArchive(diskSource, options, { checksummed: false }, takeInventory),
 };

@@ -3,16 +3,15 @@ import { BackriteError, ErrorCode } from '../../common/errors.js';
 import { option } from '../../common/option-names.js';
 import { span } from '../../common/words.js';
 import { findInconsistency } from '../../fat/check.js';
-import { SECTOR, standardGeometry } from '../../fat/geometry.js';
+import { type Geometry, SECTOR, standardGeometry } from '../../fat/geometry.js';
 import { Fit } from '../../fat/salvage/chains.js';
 import type { FileData } from '../../fat/salvage/contents.js';
 import type { RawDisk } from '../layout.js';
 import { OpenDisk } from '../shared/open-disk.js';
-import { HEADS, isFilled } from './block.js';
-import { decodeHeader, hasSignature, type Header } from './header.js';
-import { inferShape } from './infer-shape.js';
-import { decodeRecord, RECORD } from './records.js';
-import { BackupVolume, PATH_HEADER_COPIES, type Sectors, sectorReader } from './volume.js';
+import { HEADS, isFilled, payloadOf } from './block.js';
+import { decodeHeader, hasSignature, type Header, type Shape } from './header.js';
+import { CATALOG_NAME, decodeRecord, decodeRecords, type DirectoryRecord, RECORD } from './records.js';
+import { BackupVolume, PATH_HEADER_COPIES, sectorReader, type Sectors } from './volume.js';
 
 export interface FoundVolume {
   volume: BackupVolume;
@@ -28,6 +27,52 @@ const USUAL_NAME = /^[A-Z]{2}\d{5}[A-Z]\.\d{3}$/i;
 const HEADER_SECTORS_IN_A_FILE = 6;
 /** Two tracks of the largest floppy. */
 const HEADER_SECTORS_ON_A_DISK = 72;
+
+// All four copies of the header lie on one track. Where that is lost, the directory tells most of what they did.
+
+const PARITY_SECTORS: Partial<Record<number, number>> = { 9: 2, 15: 4, 18: 4 };
+
+/** Up to the end record; nothing if one before that is damaged. */
+function recordsIn(volume: BackupVolume, index: number): DirectoryRecord[] | undefined {
+  const records = decodeRecords(volume.block(volume.directoryStart(index))?.bytes ?? Buffer.alloc(0));
+  const end = records.findIndex((record) => !record || record.type === 'end');
+  return records[end] && (records.slice(0, end + 1) as DirectoryRecord[]);
+}
+
+function startOf(records: DirectoryRecord[]): string {
+  return JSON.stringify(records.find((record) => record.type !== 'folder')?.start);
+}
+
+function inferShape(sectors: Sectors, { sectorsPerTrack, imageSize }: Geometry): Shape | undefined {
+  const shape: Shape = {
+    number: 1,
+    last: false,
+    isPathMode: false,
+    sectorsPerTrack,
+    cylinders: imageSize / SECTOR / HEADS / sectorsPerTrack,
+    paritySectors: PARITY_SECTORS[sectorsPerTrack] ?? 0,
+    directoryBlocks: 1,
+    firstDataBlock: 0,
+  };
+  if (shape.paritySectors === 0 || !Number.isInteger(shape.cylinders)) return undefined;
+  const volume = new BackupVolume(sectors, shape);
+  let records = recordsIn(volume, 0);
+  const first = records?.find((record) => record.type === 'file');
+  if (!records || !first || first.volume === 0 || records[0].type !== 'folder' || records[0].depth > 0)
+    return undefined;
+  if (volume.block(volume.directoryStart(0))!.mismatches.length * 2 >= shape.paritySectors) shape.paritySectors = 0;
+
+  // After the directory may lie that of an older backup, which does not go on where this one ends.
+  const mostRecords = payloadOf(shape) / RECORD - 1;
+  while (records.length >= mostRecords && shape.directoryBlocks < shape.cylinders - 1) {
+    const next = recordsIn(volume, shape.directoryBlocks);
+    if (!next || startOf(next) !== startOf(records.slice(-1))) break;
+    records = next;
+    shape.directoryBlocks++;
+  }
+  const last = CATALOG_NAME.test(records.findLast((record) => record.type === 'file')?.name ?? '');
+  return { ...shape, number: first.volume, firstDataBlock: first.start.block, last };
+}
 
 /** The last sound copy, as the first can be a leftover from an older backup. */
 function lastHeader(sectors: Sectors, count: number): { header: Header; sector: number } | undefined {

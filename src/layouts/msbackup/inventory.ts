@@ -1,5 +1,5 @@
 import type { Notes } from '../../common/findings/notes.js';
-import type { FileSink } from '../../common/sink.js';
+import type { FileSink } from '../../common/entry.js';
 import { decodeOem, DEFAULT_CODEPAGE } from '../../fat/codepage.js';
 import { fromStamp } from '../../fat/dos-time.js';
 import { absent, type Damage, isFatal } from '../../fat/salvage/contents.js';

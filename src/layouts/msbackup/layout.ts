@@ -1,20 +1,10 @@
 // The sets of MSBACKUP, which came with MS-DOS 6. docs/formats/msbackup.md has the bytes.
 import { fromStamp } from '../../fat/dos-time.js';
-import type { Archive, Description, DiskSource, Layout, ReadOptions } from '../layout.js';
+import type { Layout } from '../layout.js';
 import { InventoryArchive } from '../shared/archive.js';
 import { METHODS } from './header.js';
 import { identify, identifyLoose, recordsOf } from './identify.js';
 import { takeInventory } from './inventory.js';
-
-function open(diskSource: DiskSource, options: ReadOptions): Archive {
-  const header = diskSource.identities.map((identity) => recordsOf(identity).header).find(Boolean);
-  const description: Description = {
-    checksummed: true,
-    created: header && fromStamp(header.stamp),
-    compression: header && METHODS[header.method],
-  };
-  return new InventoryArchive(diskSource, options, description, () => takeInventory(diskSource, options));
-}
 
 export const msbackupLayout: Layout = {
   name: 'msbackup',
@@ -23,5 +13,10 @@ export const msbackupLayout: Layout = {
   identify,
   identifyLoose,
   identifyLooseTogether: (files) => identifyLoose(files).map(({ identity, files: [file] }) => ({ identity, file })),
-  open,
+  open(diskSource, options) {
+    const header = diskSource.identities.map((identity) => recordsOf(identity).header).find(Boolean);
+    const created = header && fromStamp(header.stamp);
+    const description = { checksummed: true, created, compression: header && METHODS[header.method] };
+    return new InventoryArchive(diskSource, options, description, takeInventory);
+  },
 };

@@ -2,11 +2,10 @@
 import { count, span } from '../../common/words.js';
 import { areMissing } from '../gaps.js';
 import type { InventoryGap } from '../shared/inventory.js';
-import type { Catalog } from './catalog.js';
+import { type Catalog, matchToCatalog } from './catalog.js';
 import { type Folder, leastTrust } from './directory.js';
 import { METHODS, methodName, STORED } from './header.js';
 import type { VolumeRecords } from './identify.js';
-import { matchToCatalog } from './match.js';
 import type { FilePart } from './parts.js';
 import { distance, type FileRecord } from './records.js';
 

@@ -3,8 +3,7 @@ import { Attribute } from '../../fat/attributes.js';
 import { hasControls } from '../../fat/codepage.js';
 import { isFatal, slice } from '../../fat/salvage/contents.js';
 import type { DiskFile } from '../shared/open-disk.js';
-import type { DiskRecords, PartRecord } from './disk-records.js';
-import { LAST, paddedName } from './records.js';
+import { type DiskRecords, LAST, paddedName, type PartRecord } from './records.js';
 
 export const ID_NAME = 'BACKUPID.@@@';
 

@@ -5,17 +5,18 @@ import { joinDos } from '../../fat/dos-paths.js';
 import { SECTOR } from '../../fat/geometry.js';
 import { type FileData, isFatal, isFiller } from '../../fat/salvage/contents.js';
 import type { DiskFile } from '../shared/open-disk.js';
-import type { DiskRecords, PartRecord } from './disk-records.js';
 import {
   decodeFile,
   decodeFolder,
   decodeHeader,
+  type DiskRecords,
   FILE_BYTES,
   FOLDER_BYTES,
   type FolderRecord,
   HEADER_BYTES,
   LONG_FILE_BYTES,
   NO_NEXT_FOLDER,
+  type PartRecord,
 } from './records.js';
 
 export const CONTROL_NAME = /^CONTROL\.(?!000)(\d{3})$/;

@@ -2,7 +2,7 @@ import { MAX_DISKS } from '../../common/limits.js';
 import type { DiskIdentity, LooseFile, RawDisk } from '../layout.js';
 import { OpenDisk } from '../shared/open-disk.js';
 import { ID_NAME, readBackupId } from './backup-id.js';
-import type { DiskRecords, PartRecord } from './disk-records.js';
+import type { DiskRecords, PartRecord } from './records.js';
 import { CONTROL_NAME, readControl } from './control.js';
 
 export const recordsOf = (identity: DiskIdentity): DiskRecords => identity.details as DiskRecords;

@@ -7,7 +7,7 @@ import { absent, slice } from '../../fat/salvage/contents.js';
 import { assemble, type AssembledItem, type Fragment } from '../shared/fragments.js';
 import { type Inventory, type Item, takeRollCall, warnOfOtherFiles } from '../shared/inventory.js';
 import { hostName } from '../../fat/salvage/fat-scan.js';
-import type { DiskRecords, PartRecord } from './disk-records.js';
+import type { DiskRecords, PartRecord } from './records.js';
 import { recordsOf } from './identify.js';
 
 const ONE_DAY = 24 * 60 * 60;

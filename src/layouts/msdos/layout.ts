@@ -36,6 +36,6 @@ export const msdosLayout: WritableLayout = {
   open(diskSource, options) {
     const { stamp } = recordsOf(diskSource.identities[0]);
     const description = { checksummed: false, created: stamp === undefined ? undefined : fromStamp(stamp) };
-    return new InventoryArchive(diskSource, options, description, () => takeInventory(diskSource, options));
+    return new InventoryArchive(diskSource, options, description, takeInventory);
   },
 };

@@ -3,16 +3,17 @@ import { type Entry, totalSize } from '../../common/entry.js';
 import { BackriteError, ErrorCode } from '../../common/errors.js';
 import { tooManyDisks } from '../../common/limits.js';
 import { option } from '../../common/option-names.js';
-import { ancestorsOf } from '../../common/paths.js';
+import { ancestorsOf, parentOf } from '../../common/paths.js';
 import { threeDigits } from '../../common/words.js';
 import { Attribute, attributesOf } from '../../fat/attributes.js';
 import type { OemText } from '../../fat/codepage.js';
+import { assignDosPaths } from '../../fat/dos-paths.js';
 import { roundUp } from '../../fat/geometry.js';
+import { findFills, isFatal } from '../../fat/salvage/contents.js';
 import type { Volume } from '../../fat/volume.js';
 import type { DiskPlan, Objection, WritableDisk, WriteJob, Written } from '../layout.js';
-import { volumeIdentityFor } from '../shared/volume-identity.js';
-import { findFills, isFatal } from '../../fat/salvage/contents.js';
 import { Spool } from '../shared/spool.js';
+import { volumeIdentityFor } from '../shared/volume-identity.js';
 import {
   encodeFile,
   encodeFolder,
@@ -24,7 +25,6 @@ import {
   MAX_BACKUP_DISKS,
   NO_NEXT_FOLDER,
 } from './records.js';
-import { type Selected, selectFiles } from './selection.js';
 
 interface Pending extends Omit<Selected, 'entry'> {
   spool: Spool;
@@ -38,6 +38,43 @@ interface Share {
 
 /** RESTORE takes the first file with such a name for the backup's. */
 const MISLEADS_RESTORE = /^(BACKUP|CONTROL|BACKUPID)(\.|$)/;
+
+// Decides which entries the format can hold, under which names and in which order.
+
+export interface Selected {
+  entry: Entry;
+  folder: OemText;
+  name: OemText;
+}
+
+const PASSED_OVER_IN_THE_ROOT = ['IBMBIO.COM', 'IBMDOS.COM', 'COMMAND.COM', 'CMD.EXE'];
+
+/** The files of each folder together, before those of its subfolders. Reports what is left out. */
+function selectFiles({ source, notes, codepage }: WriteJob): { files: Selected[]; shortenedNames: number } {
+  const dosPaths = assignDosPaths(source.entries, codepage);
+  const parents = new Set(source.entries.map((entry) => parentOf(entry.path)));
+  const byFolder = new Map<string, Selected[]>([['', []]]);
+  let shortenedNames = 0;
+  for (const entry of source.entries) {
+    const skip = (what: string): void =>
+      notes.problem({ path: entry.path, kind: 'skipped', reason: `MS-DOS BACKUP cannot hold ${what}` });
+    const dos = dosPaths.get(entry.path);
+    if (entry.type === 'folder') byFolder.set(entry.path, []);
+    if (!dos) skip('a symlink');
+    else if (entry.type === 'folder' && !parents.has(entry.path)) skip('an empty folder');
+    else if (dos.tooDeep) {
+      if (entry.type === 'file') skip('a file in a folder whose DOS path is over 63 bytes');
+    } else {
+      if (dos.tail > 0) shortenedNames++;
+      if (entry.type === 'folder') continue;
+      const folder = dosPaths.get(parentOf(entry.path))?.path ?? '';
+      const name = dos.path.slice(folder === '' ? 0 : folder.length + 1);
+      byFolder.get(parentOf(entry.path))!.push({ entry, folder, name });
+      if (PASSED_OVER_IN_THE_ROOT.includes(dos.path)) notes.warn('msdos-name-passed-over', entry.path);
+    }
+  }
+  return { files: [...byFolder.values()].flat(), shortenedNames };
+}
 
 function objection(volume: Volume): Objection | undefined {
   const misleading = volume.list().find((entry) => MISLEADS_RESTORE.test(entry.shortName));

@@ -1,6 +1,6 @@
 // Where there is a choice of how to read a file, tries each way until the CRC is right.
 import { MAX_DISKS } from '../../common/limits.js';
-import type { FileSink } from '../../common/sink.js';
+import type { FileSink } from '../../common/entry.js';
 import { absent, type Damage } from '../../fat/salvage/contents.js';
 import type { DiskSource, ReadOptions } from '../layout.js';
 import type { InsertDisk } from '../shared/inventory.js';

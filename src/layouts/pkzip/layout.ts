@@ -1,9 +1,8 @@
 // A ZIP that PKZIP spread over several disks. docs/formats/pkzip.md has the bytes.
 import type { Description, Layout } from '../layout.js';
 import { InventoryArchive } from '../shared/archive.js';
-import { adopt, identify, identifyLooseTogether } from './identify.js';
+import { adopt, areOfDifferentRuns, identify, identifyLooseTogether } from './identify.js';
 import { takeInventory } from './inventory.js';
-import { areOfDifferentRuns } from './place.js';
 
 const DESCRIPTION: Description = { checksummed: true, compression: 'deflate' };
 
@@ -16,6 +15,5 @@ export const pkzipLayout: Layout = {
   identifyLooseTogether,
   areOfDifferentRuns,
   adopt,
-  open: (diskSource, options) =>
-    new InventoryArchive(diskSource, options, DESCRIPTION, () => takeInventory(diskSource, options)),
+  open: (diskSource, options) => new InventoryArchive(diskSource, options, DESCRIPTION, takeInventory),
 };

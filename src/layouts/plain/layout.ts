@@ -46,6 +46,6 @@ export const plainLayout: WritableLayout = {
   open(diskSource, options) {
     const created = diskSource.identities.map((identity) => detailsOf(identity).list?.header.created).find(Boolean);
     const description = { created, formatVersion: LIST_VERSION, checksummed: true };
-    return new InventoryArchive(diskSource, options, description, () => takeInventory(diskSource, options));
+    return new InventoryArchive(diskSource, options, description, takeInventory);
   },
 };

@@ -1,10 +1,9 @@
 // No one way of packing is best for every tree, so a few are tried on paper.
 import { MAX_DISKS } from '../../common/limits.js';
 import { DIRECTORY_ENTRY, roundUp } from '../../fat/geometry.js';
-import { type Backlog, isDone, LARGE, loadDisk, type Method } from './packing.js';
+import { type Backlog, isDone, LARGE, loadDisk, type Method, Waiting } from './packing.js';
 import type { Space } from './room.js';
 import type { Node } from './tree.js';
-import { Waiting } from './waiting.js';
 
 /** The earlier ones scatter folders less and cut fewer pieces, so they win a tie. */
 const METHODS: Method[] = [

@@ -14,11 +14,10 @@ import { bannerFor } from './identify.js';
 import { writeList } from './list-writer.js';
 import { LIST_NAME, type ListHeader } from './list.js';
 import { chooseMethod, countLaterPieces, type Forecast } from './methods.js';
-import { type Backlog, isDone, type Load, loadDisk, type Method, type Placement } from './packing.js';
+import { type Backlog, isDone, type Load, loadDisk, type Method, type Placement, Waiting } from './packing.js';
 import { pieceName, pieceNotes, type Whereabouts } from './piece-notes.js';
 import { Room, type Space } from './room.js';
 import { listBytesOf, type Node, Tree } from './tree.js';
-import { Waiting } from './waiting.js';
 
 const LABEL_STEM = 7;
 /** The label and the list. */

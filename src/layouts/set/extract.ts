@@ -1,10 +1,9 @@
-import type { Entry } from '../../common/entry.js';
-import type { FileSink, Sink } from '../../common/sink.js';
+import type { Entry, FileSink, Sink } from '../../common/entry.js';
 import { describeGap } from '../gaps.js';
 import type { ReadOptions } from '../layout.js';
 import { lastAtOrBefore } from './lists.js';
 import type { SetReader } from './reader.js';
-import { scan } from './scan.js';
+import { scan } from './list.js';
 import { checkedAgainst } from '../../common/content-hash.js';
 import type { TarMap } from './stream/tar-map.js';
 

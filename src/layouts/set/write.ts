@@ -9,14 +9,42 @@ import type { Advice, Features, WriteJob, Written } from '../layout.js';
 import { codecFor } from './codecs.js';
 import { Cutter, type Extras, NO_EXTRAS } from './disks/cutter.js';
 import { NO_ID, PARITY_CHUNK, PLAIN_CHUNK, type SetFields, UNPLACED } from './disks/header.js';
-import { readmeFor } from './readme.js';
+import { README_START } from './disks/names.js';
 import { Savings } from './savings.js';
 import { StreamWriter } from './stream-writer.js';
 import { newKey } from './stream/age-key.js';
-import type { CatalogEntry, CatalogContents } from './stream/catalog.js';
+import type { CatalogContents, CatalogEntry } from './stream/catalog.js';
 import type { TarRun } from './stream/codec.js';
 import { Packer, type Packing } from './stream/packer.js';
 import { type DosRecord, tarLengthOf } from './stream/tar.js';
+
+// The README.TXT on disk 1.
+
+const IN_DOS = [
+  'To restore it in DOS 3.0 or later, type',
+  '',
+  '  A:BRESTORE /TO:C:\\FOLDER',
+  '',
+  'and change disks when asked. BRESTORE /? lists the options.',
+];
+const NOT_IN_DOS = ['DOS cannot restore it. It takes a modern machine, and all the disks.'];
+
+function readmeFor(set: SetFields): Buffer {
+  const { extension, dosVariantOf } = CODECS[set.compression];
+  const isForDos = canDosRestore(set);
+  const lines = [
+    `${README_START} "${set.name.replace(/[^ -~]/gu, '?')}".`,
+    ...(set.parentId === NO_ID ? [] : ['It holds only what changed since an earlier set: restore that one first.']),
+    '',
+    ...(isForDos ? IN_DOS : NOT_IN_DOS),
+    ...(dosVariantOf ? ['It needs a 386 or later, and 450 KB of free memory.'] : []),
+    '',
+    `${isForDos ? 'Elsewhere' : 'There'}, use "backrite restore", or join BACKRITE.001, BACKRITE.002`,
+    `and so on into one .tar.${extension} file.`,
+    '',
+  ];
+  return Buffer.from(lines.join('\r\n'), 'latin1');
+}
 
 function fieldsOf(job: WriteJob, features: Features, keyBlock: Buffer): SetFields {
   const { compression, parity, encryption, increment } = features;

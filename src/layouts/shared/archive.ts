@@ -1,12 +1,10 @@
 // Lists and extracts from an inventory. All layouts but the default one differ only in how they take it.
-import { totalsOf } from '../../common/entry.js';
-import type { FileSink, Sink } from '../../common/sink.js';
+import { type FileSink, type Sink, totalsOf } from '../../common/entry.js';
 import { someOf } from '../../common/words.js';
 import type { Archive, Description, DiskDamage, Examination, Listing, ReadOptions, DiskSource } from '../layout.js';
 import { type FileData, type Damage, isFatal, survivingRuns } from '../../fat/salvage/contents.js';
-import { type InsertDisk, inserterFor, type Inventory, type Item, type Part } from './inventory.js';
+import { bestVersion, type InsertDisk, inserterFor, type Inventory, type Item, type Part } from './inventory.js';
 import type { OpenDisk } from './open-disk.js';
-import { bestVersion } from './reads.js';
 
 /** Each disk's own files, then the one that goes on from it: the fewest disk changes with one file open at a time. */
 function inDiskOrder(items: Item[]): Item[] {
@@ -24,7 +22,7 @@ export class InventoryArchive implements Archive {
     private readonly diskSource: DiskSource,
     private readonly options: ReadOptions,
     private readonly description: Description,
-    private readonly takeInventory: () => Promise<Inventory>,
+    private readonly takeInventory: (diskSource: DiskSource, options: ReadOptions) => Promise<Inventory>,
   ) {
     this.insert = inserterFor(diskSource);
   }
@@ -89,7 +87,7 @@ export class InventoryArchive implements Archive {
   }
 
   private inventory(): Promise<Inventory> {
-    return (this.taken ??= this.takeInventory());
+    return (this.taken ??= this.takeInventory(this.diskSource, this.options));
   }
 
   /** Writes all that is left of a file, and returns its damage. */

@@ -1,12 +1,11 @@
 // What lies on the disks of a layout whose disks each list their own files.
+import type { FileSink } from '../../common/entry.js';
 import type { Notes } from '../../common/findings/notes.js';
-import type { FileSink } from '../../common/sink.js';
 import { span } from '../../common/words.js';
+import { absent, type Damage, type FileData, isFatal, untrusted } from '../../fat/salvage/contents.js';
 import { areMissing } from '../gaps.js';
-import type { DiskIdentity, Examination, Gap, ListedEntry, DiskSource } from '../layout.js';
-import type { FileData, Damage } from '../../fat/salvage/contents.js';
+import type { DiskIdentity, DiskSource, Examination, Gap, ListedEntry } from '../layout.js';
 import { OpenDisk } from './open-disk.js';
-import { bestOfEachDisk } from './reads.js';
 
 /** A stretch of a file that lies on one disk. */
 export interface Part {
@@ -36,6 +35,26 @@ export interface InventoryGap extends Gap {
 
 /** Gives every read that there is of a disk. */
 export type InsertDisk = (number: number) => Promise<OpenDisk[]>;
+
+// Chooses among several reads of one disk.
+
+/** For each disk, in order, the read that `rank` puts highest. The first wins a tie. */
+export function bestOfEachDisk(reads: DiskIdentity[], rank: (read: DiskIdentity) => number): DiskIdentity[] {
+  const sorted = reads.toSorted((one, other) => one.number - other.number || rank(other) - rank(one));
+  return sorted.filter(({ number }, at) => number !== sorted[at - 1]?.number);
+}
+
+/** Of a stretch of a file, as each read has it. Two that look sound and differ cannot both be right. */
+export function bestVersion(versions: FileData[]): FileData {
+  const sound = versions.filter((version) => !version.damage.some(isFatal));
+  const damagedBytes = ({ damage }: FileData): number =>
+    damage.reduce((bytes, stretch) => bytes + stretch.end - stretch.start, 0);
+  const fewest = Math.min(...sound.map(damagedBytes));
+  const [best, ...others] = sound.filter((version) => damagedBytes(version) === fewest);
+  if (!best) return versions[0] ?? absent(0, 'its disk is missing');
+  const allAgree = others.every((other) => other.data.equals(best.data));
+  return allAgree ? best : untrusted(best, 'two images of its disk differ in it');
+}
 
 /** Keeps the latest disk, since the next file most likely lies on it too. */
 export function inserterFor(diskSource: DiskSource): InsertDisk {

@@ -1,5 +1,4 @@
-import type { Entry } from '../../common/entry.js';
-import type { Source, SourceFile } from '../../common/source.js';
+import type { Entry, Source, SourceFile } from '../../common/entry.js';
 
 const NOTHING = Buffer.alloc(0);
 

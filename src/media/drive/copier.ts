@@ -14,16 +14,15 @@ import type { Job } from '../../job/job.js';
 import { Status } from '../../job/status.js';
 import type { FoundDisk } from '../../sets/input.js';
 import { missingDisks } from '../../sets/missing.js';
-import { type DiskSummary, summariseDisk } from '../disk-summary.js';
+import { type DiskSummary, summariseDisk } from '../target.js';
 import { describeDisk, identityOf, isCutThroughFiles } from '../existing-disk.js';
 import { realPathOf } from '../images/image-folder.js';
 import { fileBehind } from '../kernel.js';
 import { adviceOnFormat } from './device-format.js';
 import type { DriveFingerprint, WholeDisk } from './drive.js';
-import { NotReadyError } from './not-ready.js';
+import { NotReadyError, sectorNumbers } from './medium.js';
 import { askOr, DiskPrompter, OverridableError } from './prompter.js';
 import { fatEntryAt } from './rewrite.js';
-import { sectorNumbers } from './sectors.js';
 import { WrittenDisks } from './written-disks.js';
 
 interface CopySettings {
@@ -70,11 +69,6 @@ function isOneOf(drive: string, sources: FoundDisk[]): boolean {
 function refuseOwnImage(drive: string, sources: FoundDisk[]): void {
   if (isOneOf(drive, sources))
     throw invalidOption(`${drive} is itself one of the images. Choose a drive outside the set.`);
-}
-
-function warnIfPartial(sources: FoundDisk[], job: Job): void {
-  const { numbers, isOpenEnded } = missingDisks(sources.map(({ identity }) => identity));
-  if (numbers.length > 0) job.warn('part-of-set', null, { missing: numbers, isOpenEnded });
 }
 
 function filesOn(volume: Volume): string | undefined {
@@ -158,7 +152,8 @@ class Copier {
 export async function copyImages(images: FoundDisk[], settings: CopySettings, job: Job): Promise<DiskSummary[]> {
   const sources = images.toSorted((one, other) => byDiskNumber(one.identity, other.identity));
   refuseOwnImage(settings.drive, sources);
-  warnIfPartial(sources, job);
+  const { numbers, isOpenEnded } = missingDisks(sources.map(({ identity }) => identity));
+  if (numbers.length > 0) job.warn('part-of-set', null, { missing: numbers, isOpenEnded });
   const checked = sources.map((source) => {
     const volume = loadSource(source);
     return { source, hash: hashOf(volume), bytes: volume.geometry.imageSize };

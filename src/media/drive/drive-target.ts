@@ -8,7 +8,6 @@ import { Volume } from '../../fat/volume.js';
 import type { Job } from '../../job/job.js';
 import { Status } from '../../job/status.js';
 import type { DiskPlan, WritableDisk } from '../../layouts/layout.js';
-import { type DiskSummary, summariseDisk } from '../disk-summary.js';
 import {
   type Clearing,
   examineDisk,
@@ -18,10 +17,10 @@ import {
   targetFor,
 } from '../existing-disk.js';
 import { requireWorthTheLoss } from '../protection.js';
-import type { BackupTarget, OldDisk } from '../target.js';
+import { type BackupTarget, type DiskSummary, type OldDisk, summariseDisk } from '../target.js';
 import { findWrongFormat } from './device-format.js';
 import type { DriveFingerprint, WholeDisk } from './drive.js';
-import { NotReadyError } from './not-ready.js';
+import { NotReadyError } from './medium.js';
 import type { DiskPrompter } from './prompter.js';
 import { fatEntryAt } from './rewrite.js';
 import { WrittenDisks } from './written-disks.js';
@@ -89,7 +88,11 @@ export class DriveTarget implements BackupTarget {
   async commit({ volume }: WritableDisk): Promise<boolean> {
     const { plan, read, disk } = this.current!;
     const { path } = this.prompter.drive;
-    if (disk.losesFiles) await this.requireWorthTheLoss(read, disk);
+    if (disk.losesFiles) {
+      const old = { image: read.image, unreadable: read.unreadable, volume: Volume.open(read.image) };
+      const oldSet = disk.held ? setAtStake(path, old, disk.held, this.settings.erase) : [];
+      await requireWorthTheLoss(`The disk in ${path}`, oldSet, this.settings.protection);
+    }
     if (!(await this.prompter.write(plan, read, { cleared: disk.cleared, volume }))) return false;
     if (disk.held) this.oldDisks.push({ identity: disk.held, path });
     this.written.add(plan, volume.image);
@@ -105,13 +108,6 @@ export class DriveTarget implements BackupTarget {
   close(): Promise<void> {
     this.prompter.close();
     return Promise.resolve();
-  }
-
-  private requireWorthTheLoss({ image, unreadable }: WholeDisk, { held }: ExistingDisk): Promise<void> {
-    const location = this.prompter.drive.path;
-    const disk = { image, unreadable, volume: Volume.open(image) };
-    const oldSet = held ? setAtStake(location, disk, held, this.settings.erase) : [];
-    return requireWorthTheLoss(`The disk in ${location}`, oldSet, this.settings.protection);
   }
 
   private async judge(fingerprint: DriveFingerprint, plan: DiskPlan): Promise<Taken> {

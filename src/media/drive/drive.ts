@@ -1,17 +1,14 @@
 // One place where disks are changed. It is held open only while it is read or written, so a disk can leave at any time.
 import { statSync } from 'node:fs';
-import { orNothing } from '../../common/attempts.js';
 import type { Disk } from '../../common/disk.js';
-import { BackriteError, causeOf, ErrorCode, hasCode } from '../../common/errors.js';
+import { BackriteError, causeOf, ErrorCode, hasCode, orNothing } from '../../common/errors.js';
 import { describeContainer } from '../../containers/table.js';
 import { SECTOR, START_BYTES } from '../../fat/geometry.js';
 import { identifyByStart } from '../../layouts/registry.js';
 import { mapfileOf } from '../images/image-file.js';
 import type { DriveLock } from './drive-lock.js';
-import { type Access, Medium } from './medium.js';
-import { NotReadyError } from './not-ready.js';
+import { type Access, agree, Medium, NotReadyError, readSectors } from './medium.js';
 import { type Rewrite, rewrite } from './rewrite.js';
-import { agree, readSectors } from './sectors.js';
 
 /** Enough of a disk to notice when another takes its place. */
 export interface DriveFingerprint {

@@ -15,7 +15,7 @@ import { findMisfit, type Misfit } from '../../sets/misfit.js';
 import { examineImage } from '../images/examine.js';
 import { findWrongFormat } from './device-format.js';
 import type { Drive, DriveFingerprint } from './drive.js';
-import { NotReadyError } from './not-ready.js';
+import { NotReadyError } from './medium.js';
 import type { DriveRules } from './options.js';
 import { askOr, OverridableError } from './prompter.js';
 
@@ -68,7 +68,7 @@ export class DiskChecker {
   private place(disk: RawDisk, wanted: DiskNumber, isAccepted: boolean): DiskIdentity {
     const hash = createHash('sha256').update(disk.image).digest('hex');
     if (this.hashes.has(hash)) throw this.wrongDisk('has been read');
-    const adopted = this.adopt(disk);
+    const adopted = this.rules.ordinary || this.seen.length === 0 ? undefined : adopt(disk, this.seen);
     if (adopted) this.requireWanted(adopted, wanted);
     const identity = adopted ?? this.takeAsOrdinary(disk, wanted, isAccepted);
     this.hashes.add(hash);
@@ -99,11 +99,6 @@ export class DiskChecker {
     const [{ error, kind }] = inside;
     if (kind === 'unreadable' || kind === 'unsupported') throw new NotReadyError(error!.message);
     return inside[0].load();
-  }
-
-  private adopt(disk: RawDisk): DiskIdentity | undefined {
-    if (this.rules.ordinary || this.seen.length === 0) return undefined;
-    return adopt(disk, this.seen);
   }
 
   private requireWanted(identity: DiskIdentity, wanted: DiskNumber): void {

@@ -1,14 +1,15 @@
 // The disk that is in a drive, held open. Reads and writes go past the system's cache, which knows of no disk change.
 import { type BigIntStats, constants } from 'node:fs';
 import { type FileHandle, open, stat } from 'node:fs/promises';
-import { BackriteError, causeOf, systemCode } from '../../common/errors.js';
+import type { Disk } from '../../common/disk.js';
+import { BackriteError, causeOf, ErrorCode, systemCode } from '../../common/errors.js';
 import { fileIdentity } from '../../common/file-identity.js';
+import { span } from '../../common/words.js';
 import { roundUp, SECTOR } from '../../fat/geometry.js';
 import { OPEN_ALONE, retryWhileBusy } from '../images/host-writes.js';
 import { inUse, isWriteProtected } from '../kernel.js';
 import { builtInDriveOf } from './built-in-drive.js';
 import { guardedSize, guardKind } from './guard.js';
-import { NotReadyError } from './not-ready.js';
 
 /** Node has no name for Linux's "no medium found". */
 const ENOMEDIUM = -123;
@@ -23,6 +24,16 @@ const FLAGS: Record<Access, number> = {
   write: constants.O_RDWR,
   writeAlone: constants.O_RDWR | OPEN_ALONE,
 };
+
+export class NotReadyError extends BackriteError {
+  constructor(
+    cause: string,
+    /** Tells the states of a drive apart, so that a change from one to another is noticed. */
+    readonly state?: 'noPath' | 'noDisk' | 'writeProtected' | 'heldOpen' | 'cannotOpen' | 'unreadable',
+  ) {
+    super(ErrorCode.DriveNotReady, `DRIVE NOT READY: ${cause}`);
+  }
+}
 
 const noDisk = (path: string, more = ''): BackriteError =>
   new NotReadyError(`there is no disk in ${path}${more}.`, 'noDisk');
@@ -157,4 +168,46 @@ export class Medium {
   close(): Promise<void> {
     return this.handle.close().catch(() => {});
   }
+}
+
+// Reads a disk that may have bad sectors, and compares what was read.
+
+const TRIES = 3;
+
+export const sectorOf = (image: Buffer, sector: number): Buffer =>
+  image.subarray(sector * SECTOR, (sector + 1) * SECTOR);
+
+export const sectorNumbers = (length: number): number[] => span(0, Math.ceil(length / SECTOR) - 1);
+
+/** The first `length` bytes of a disk. */
+export async function readSectors(medium: Medium, length: number, checkpoint: () => Promise<void>): Promise<Disk> {
+  const image = Buffer.alloc(length);
+  const unreadable: number[] = [];
+  const tryToRead = async (first: number, count: number, tries: number): Promise<boolean> => {
+    const target = image.subarray(first * SECTOR, (first + count) * SECTOR);
+    for (let tried = 0; tried < tries; tried++) {
+      await checkpoint();
+      const data = await medium.read(first * SECTOR, target.length).catch(() => undefined);
+      if (!data) continue;
+      data.copy(target);
+      return true;
+    }
+    return false;
+  };
+  const all = sectorNumbers(length);
+  for (let first = 0; first < all.length; first += SECTORS_AT_ONCE) {
+    if (await tryToRead(first, SECTORS_AT_ONCE, 1)) continue;
+    for (const sector of all.slice(first, first + SECTORS_AT_ONCE)) {
+      if (!(await tryToRead(sector, 1, TRIES))) unreadable.push(sector);
+    }
+  }
+  return { image, unreadable };
+}
+
+/** Whether two reads agree wherever both succeeded. A weak sector that comes and goes does not make another disk. */
+export function agree(one: Disk, other: Disk): boolean {
+  const unknown = new Set([...one.unreadable, ...other.unreadable]);
+  return sectorNumbers(Math.min(one.image.length, other.image.length)).every(
+    (sector) => unknown.has(sector) || sectorOf(one.image, sector).equals(sectorOf(other.image, sector)),
+  );
 }

@@ -4,8 +4,7 @@ import { runsOf } from '../../common/words.js';
 import { clusterAt, FIRST_CLUSTER, roundUp, SECTOR } from '../../fat/geometry.js';
 import { FREE } from '../../fat/table.js';
 import type { Volume } from '../../fat/volume.js';
-import { type Medium, SECTORS_AT_ONCE } from './medium.js';
-import { readSectors, sectorOf, sectorNumbers } from './sectors.js';
+import { type Medium, readSectors, sectorNumbers, sectorOf, SECTORS_AT_ONCE } from './medium.js';
 
 export interface Rewrite {
   /** The disk without the files that are to go; nothing if it has no file system. */

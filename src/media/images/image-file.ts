@@ -1,7 +1,7 @@
 // A file of the host, as bytes and unreadable sectors.
 import { closeSync, constants, fstatSync, lstatSync, openSync, readSync, realpathSync } from 'node:fs';
 import type { Disk } from '../../common/disk.js';
-import { BackriteError, ErrorCode, hostError } from '../../common/errors.js';
+import { BackriteError, ErrorCode, hostError, orCannot } from '../../common/errors.js';
 import { changedMeanwhile, versionOf } from '../../common/file-identity.js';
 import { option } from '../../common/option-names.js';
 import { hostPath } from '../../common/paths.js';
@@ -34,12 +34,9 @@ export function readImage(
   most: number = LARGEST_IMAGE,
   position: number = 0,
 ): Disk & { size: number; version: string } {
-  let descriptor: number;
-  try {
-    descriptor = openSync(hostPath(path), constants.O_RDONLY | constants.O_NONBLOCK);
-  } catch (error) {
-    throw hostError(ErrorCode.CannotOpen, `open ${path}`, error);
-  }
+  const descriptor = orCannot(ErrorCode.CannotOpen, `open ${path}`, () =>
+    openSync(hostPath(path), constants.O_RDONLY | constants.O_NONBLOCK),
+  );
   try {
     const stats = fstatSync(descriptor);
     if (!stats.isFile()) {

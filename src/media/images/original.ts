@@ -1,7 +1,7 @@
 // An image file that is about to be written to.
 import { accessSync, type BigIntStats, constants, realpathSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { BackriteError, ErrorCode, hostError } from '../../common/errors.js';
+import { BackriteError, ErrorCode, orCannot } from '../../common/errors.js';
 import { option } from '../../common/option-names.js';
 import { describeContainer } from '../../containers/table.js';
 import { LARGEST_FLOPPY, START_BYTES } from '../../fat/geometry.js';
@@ -22,12 +22,11 @@ export interface Original {
 
 /** Throws unless the file can be replaced. */
 export function findOriginal(path: string): Original {
-  let original: Original;
-  try {
-    original = { path, realPath: realpathSync(path), stats: statSync(path, { bigint: true }) };
-  } catch (error) {
-    throw hostError(ErrorCode.CannotOpen, `open ${path}`, error);
-  }
+  const original = orCannot(ErrorCode.CannotOpen, `open ${path}`, () => ({
+    path,
+    realPath: realpathSync(path),
+    stats: statSync(path, { bigint: true }),
+  }));
   const { realPath, stats } = original;
   if (!stats.isFile()) {
     const advice = stats.isDirectory() ? 'Name the images in it.' : `For a real drive, use ${option('drive')}.`;
@@ -38,11 +37,7 @@ export function findOriginal(path: string): Original {
     throw new BackriteError(ErrorCode.CannotWrite, `${path} is write-protected. Make it writable, or leave it out.`);
   }
   for (const needed of [path, dirname(realPath)]) {
-    try {
-      accessSync(needed, constants.W_OK);
-    } catch (error) {
-      throw hostError(ErrorCode.CannotWrite, `write to ${needed}`, error);
-    }
+    orCannot(ErrorCode.CannotWrite, `write to ${needed}`, () => accessSync(needed, constants.W_OK));
   }
   return original;
 }

@@ -2,8 +2,7 @@
 import { randomInt } from 'node:crypto';
 import { lstatSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { orCannot } from '../../common/attempts.js';
-import { BackriteError, ErrorCode, invalidOption } from '../../common/errors.js';
+import { BackriteError, ErrorCode, invalidOption, orCannot } from '../../common/errors.js';
 import { option } from '../../common/option-names.js';
 import { type Geometry, LARGEST_FLOPPY, standardGeometry } from '../../fat/geometry.js';
 import { Volume } from '../../fat/volume.js';

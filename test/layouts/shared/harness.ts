@@ -2,11 +2,9 @@
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { expect, type TestContext } from 'vitest';
-import type { Entry } from '../../../src/common/entry.js';
+import type { Entry, Sink, Source } from '../../../src/common/entry.js';
 import { Notes } from '../../../src/common/findings/notes.js';
 import { ancestorsOf } from '../../../src/common/paths.js';
-import type { Sink } from '../../../src/common/sink.js';
-import type { Source } from '../../../src/common/source.js';
 import { findInconsistency } from '../../../src/fat/check.js';
 import { toStamp } from '../../../src/fat/dos-time.js';
 import { clusterOffset, standardGeometry } from '../../../src/fat/geometry.js';

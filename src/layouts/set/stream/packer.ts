@@ -1,7 +1,6 @@
 // Lays entries out as tar, in runs that each become one member.
 import { ContentHash, hashOf } from '../../../common/content-hash.js';
-import type { Entry } from '../../../common/entry.js';
-import type { Source, SourceFile } from '../../../common/source.js';
+import type { Entry, Source, SourceFile } from '../../../common/entry.js';
 import { roundUp } from '../../../fat/geometry.js';
 import type { TarRun } from './codec.js';
 import { BLOCK, type DosRecord, headerLength, markVoid, writeHeader } from './tar.js';

@@ -1,6 +1,5 @@
 // Turns members back into entries. Members come in order, checked, but any number of them may be missing.
-import type { Entry } from '../../../common/entry.js';
-import type { FileSink } from '../../../common/sink.js';
+import type { Entry, FileSink } from '../../../common/entry.js';
 import { roundUp } from '../../../fat/geometry.js';
 import type { Gap } from '../../layout.js';
 import type { Anchor, Loss } from './codec.js';
