@@ -66,12 +66,6 @@ function commandIndex(words: string[]): number {
   return -1;
 }
 
-function unknownCommand(typed: string): Error {
-  const meant = nearMiss(typed, COMMAND_NAMES, COMMAND_SYNONYMS);
-  const advice = meant === undefined ? `Choose ${alternatives(COMMAND_NAMES)}.` : `Did you mean ${meant}?`;
-  return invalidOption(`There is no command "${typed}". ${advice}`);
-}
-
 /** A command's help, or else the overview. yargs lays it out, and is loaded only for that. */
 async function helpText(command?: Command): Promise<string> {
   const { helpFor, overview } = await import('./help.js');
@@ -89,7 +83,11 @@ export async function parse(words: string[]): Promise<Invocation | { text: strin
   if (at < 0) return { text: await withoutCommand(words) };
   if (words[at] === 'help') return parse([...words.slice(at + 1), '--help']);
   const command = COMMANDS.find(({ name }) => name === words[at]);
-  if (!command) throw unknownCommand(words[at]);
+  if (!command) {
+    const meant = nearMiss(words[at], COMMAND_NAMES, COMMAND_SYNONYMS);
+    const advice = meant === undefined ? `Choose ${alternatives(COMMAND_NAMES)}.` : `Did you mean ${meant}?`;
+    throw invalidOption(`There is no command "${words[at]}". ${advice}`);
+  }
   if (isSwitchedOn('help', words)) return { text: await helpText(command) };
 
   const flags = { ...command.flags, ...GLOBAL_FLAGS };

@@ -1,8 +1,7 @@
 // ImageDisk: a comment up to a Ctrl-Z, then for each track a header, the sectors' IDs and a record for each sector.
 import { remark } from '../common/findings/notes.js';
 import { type Container, hasText, type ImageFile, readBytes, unpackedFile } from './container.js';
-import { BrokenRecord, Cursor, unlessBroken } from './cursor.js';
-import { type Sector, sectorSizeOf, TrackImage } from './tracks.js';
+import { BrokenRecord, Cursor, type Sector, sectorSizeOf, TrackImage, unlessBroken } from './tracks.js';
 
 const END_OF_COMMENT = 0x1a;
 const LAST_MODE = 9;

@@ -11,9 +11,8 @@ import {
   tooLarge,
   unpackedFile,
 } from './container.js';
-import { BrokenRecord, Cursor, unlessBroken } from './cursor.js';
 import { expandLzHuffman, expandLzw } from './td0-compression.js';
-import { type Sector, sectorSizeOf, TrackImage } from './tracks.js';
+import { BrokenRecord, Cursor, type Sector, sectorSizeOf, TrackImage, unlessBroken } from './tracks.js';
 
 const HEADER = { versionAt: 4, steppingAt: 7, crcAt: 10, size: 12 };
 const FIRST_HUFFMAN_VERSION = 20;

@@ -1,9 +1,9 @@
 import { BackriteError, ErrorCode, invalidOption } from '../common/errors.js';
-import { totalsOf } from '../common/entry.js';
+import { totalSize, totalsOf } from '../common/entry.js';
 import { byCaller, command, option } from '../common/option-names.js';
 import { count } from '../common/words.js';
 import { carryOut, type Shortfall, shortfallOf } from '../fat/adding/copy.js';
-import { type AddingPlan, planAdding } from '../fat/adding/plan.js';
+import { planAdding } from '../fat/adding/plan.js';
 import { type Overwrite, OVERWRITES } from '../files/destination.js';
 import type { Job, Outcome } from '../job/job.js';
 import type { JobOptions } from '../job/status.js';
@@ -79,17 +79,6 @@ function folderNames(into: string = ''): string[] {
   return names.filter((name) => name !== '' && name !== '.');
 }
 
-function countsOf({ folders, replacements }: AddingPlan): Pick<AddResult, 'files' | 'folders' | 'bytes' | 'replaced'> {
-  const newcomers = folders.flatMap((folder) => folder.newcomers);
-  const files = [...newcomers, ...replacements].flatMap(({ contents }) => contents ?? []);
-  return {
-    files: files.length,
-    folders: folders.filter(({ isNew }) => isNew).length,
-    bytes: files.reduce((sum, { size }) => sum + size, 0),
-    replaced: replacements.length,
-  };
-}
-
 function run(options: AddOptions, job: Job): Promise<Omit<AddResult, keyof Outcome>> {
   const { image, codepage, dryRun = false } = options;
   if (!image) throw invalidOption('Name the image, and then the files to add to it.');
@@ -111,7 +100,10 @@ function run(options: AddOptions, job: Job): Promise<Omit<AddResult, keyof Outco
     const plan = await planAdding(volume, { source, into, overwrite, notes: job, checkpoint: job.checkpoint });
     const size = volume.geometry.kib;
     refuseShortfall(image, size, shortfallOf(volume, plan));
-    const counts = countsOf(plan);
+    const newcomers = plan.folders.flatMap((folder) => folder.newcomers);
+    const files = [...newcomers, ...plan.replacements].flatMap(({ contents }) => contents ?? []);
+    const folders = plan.folders.filter((folder) => folder.isNew).length;
+    const counts = { files: files.length, folders, bytes: totalSize(files), replaced: plan.replacements.length };
     if (isNew && counts.files === 0 && job.problems.length > 0) throw nothingToStore(job);
     if (plan.tooDeep > 0) job.warn('added-too-deep', image, { files: plan.tooDeep });
 

@@ -14,7 +14,7 @@ import { openTarget } from '../media/open-target.js';
 import { type BackupTarget, type DiskSummary, type ReplacedSet, replacedSets } from '../media/target.js';
 import { type BackupOptions, type BackupSettings, settingsOf } from './backup-options.js';
 import { EmptySetGuard } from '../media/protection.js';
-import { reproducibleId } from '../files/hashing.js';
+import { reproducibleId } from '../files/host-file.js';
 import { changesSince, type Parent, readParent } from './increment.js';
 import { runChecked } from './option-keys.js';
 import { listOf } from './options.js';
@@ -75,13 +75,6 @@ async function encryptionOf(options: BackupOptions, job: Job): Promise<Features[
   return { passphrase: text };
 }
 
-function refuseHopelessSize(bytes: number, { settings, diskTarget }: Run): void {
-  const { compression, geometry, layout } = settings;
-  const bestRatio = layout.refuses.compress ? 1 : CODECS[compression].bestRatio;
-  const capacity = diskTarget.allFresh ? geometry.capacity : LARGEST_FLOPPY;
-  if (bytes / bestRatio > MAX_DISKS * capacity) throw tooManyDisks();
-}
-
 type Report = Omit<Result, 'id' | 'name' | 'dryRun' | 'deleted' | 'disks' | 'replaced'>;
 
 function reportOf(written: Written, advice: Advice = {}): Report {
@@ -107,7 +100,9 @@ async function store(run: Run, job: Job): Promise<Result> {
   if (entries.length === 0 && deleted === 0 && !isNeededAnyway) {
     return { ...common, ...reportOf({ stored: [], shortenedNames: 0 }), id: null, disks: [], replaced: [] };
   }
-  refuseHopelessSize(totalSize(entries), run);
+  const bestRatio = layout.refuses.compress ? 1 : CODECS[compression].bestRatio;
+  const capacity = diskTarget.allFresh ? settings.geometry.capacity : LARGEST_FLOPPY;
+  if (totalSize(entries) / bestRatio > MAX_DISKS * capacity) throw tooManyDisks();
 
   const hasRestorer = options.restorer !== false && !layout.refuses.restorer;
   const isReproducible = fixedTime !== undefined;
@@ -137,13 +132,8 @@ async function store(run: Run, job: Job): Promise<Result> {
   // The advice is worked out while the disks are flushed. A set that is whole does not fail for want of it.
   const advice = written.advise?.().catch(() => undefined);
   const { disks, oldDisks } = await diskTarget.finish();
-  return {
-    ...common,
-    ...reportOf(written, await advice),
-    id: id.toString('hex'),
-    disks,
-    replaced: replacedSets(oldDisks),
-  };
+  const report = reportOf(written, await advice);
+  return { ...common, ...report, id: id.toString('hex'), disks, replaced: replacedSets(oldDisks) };
 }
 
 async function run(options: BackupOptions, job: Job): Promise<Result> {

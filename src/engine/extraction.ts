@@ -1,5 +1,5 @@
 // Decides what to read from which set, refuses if disks are lacking, and then sends it to a sink with progress.
-import { type Entry, type Sink, totalsOf } from '../common/entry.js';
+import { type Sink, totalsOf } from '../common/entry.js';
 import { BackriteError, ErrorCode } from '../common/errors.js';
 import { command } from '../common/option-names.js';
 import type { Selection } from '../files/selection.js';
@@ -78,12 +78,8 @@ export async function planExtraction(sets: OpenSet[], selection: Selection, job:
   if (chosen.length === 0 && !selection.isEverything) {
     if (gaps.length > 0) for (const set of sets) set.require();
     const where = gaps.length > 0 ? 'on the disks that can be read' : 'in the backup';
-    const message = [
-      `No files ${where} match.`,
-      selection.adviceOnPaths ?? [],
-      `${command('list')} shows what there is.`,
-    ];
-    throw new BackriteError(ErrorCode.NoFilesMatch, message.flat().join(' '));
+    const advice = [selection.adviceOnPaths ?? [], `${command('list')} shows what there is.`].flat().join(' ');
+    throw new BackriteError(ErrorCode.NoFilesMatch, `No files ${where} match. ${advice}`);
   }
 
   selection.reportUnmet(job);
@@ -105,11 +101,8 @@ function asInTree(sink: Sink, files: Map<string, TreeEntry>): Sink {
   };
 }
 
-export async function extractPlanned(
-  { chosen, parts, unnamedLosses }: ExtractionPlan,
-  sink: Sink,
-  job: Job,
-): Promise<void> {
+export async function extractPlanned(plan: ExtractionPlan, sink: Sink, job: Job): Promise<void> {
+  const { chosen, parts, unnamedLosses } = plan;
   for (const reason of unnamedLosses) sink.lose(null, reason);
   job.expect(totalsOf(chosen));
   for (const entry of chosen) {
@@ -122,11 +115,4 @@ export async function extractPlanned(
     const byPath = new Map(files.map((file) => [file.path, file]));
     if (files.length > 0) await set.archive.extract(asInTree(sink, byPath), { paths: new Set(byPath.keys()) });
   }
-}
-
-/** The chosen part of the tree. Returns the whole of it. */
-export async function extractTree(sets: OpenSet[], selection: Selection, sink: Sink, job: Job): Promise<Entry[]> {
-  const plan = await planExtraction(sets, selection, job);
-  await extractPlanned(plan, sink, job);
-  return plan.all;
 }

@@ -6,7 +6,7 @@ import { isWindows } from '../files/host.js';
 import type { Tree } from '../files/scan.js';
 import type { DiskIdentity, ListedEntry, Increment } from '../layouts/layout.js';
 import type { BackupOptions } from './backup-options.js';
-import { hashOfFile } from '../files/hashing.js';
+import { hashOfFile } from '../files/host-file.js';
 import type { Job } from '../job/job.js';
 import { listOf } from './options.js';
 import { LENIENT, withSets } from './open-sets.js';
@@ -75,11 +75,8 @@ function readCatalog(options: BackupOptions, job: Job): Promise<Parent> {
     }
     const listing = await parent.archive.list();
     if (listing.deleted === undefined || setId === undefined) {
-      const advice = 'Add its last disks, repair it, or make a full backup.';
-      throw new BackriteError(
-        ErrorCode.MissingDisk,
-        `The catalog of the previous set is missing or damaged. ${advice}`,
-      );
+      const cause = 'The catalog of the previous set is missing or damaged.';
+      throw new BackriteError(ErrorCode.MissingDisk, `${cause} Add its last disks, repair it, or make a full backup.`);
     }
     const entries = new Map(listing.entries.map((entry) => [entry.path, entry]));
     const chain = sets.map(({ head }) => head);

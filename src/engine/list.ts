@@ -53,10 +53,8 @@ export function list(given: ListOptions): Promise<ListResult> {
       const { chosen, gaps } = chooseFrom(tree, selection, job);
       if (chosen.length === 0 && !selection.isEverything) {
         const where = gaps.length > 0 ? ' on the disks that can be read' : '';
-        throw new BackriteError(
-          ErrorCode.NoFilesMatch,
-          `No files${where} match. Leave the masks out to see what there is.`,
-        );
+        const message = `No files${where} match. Leave the masks out to see what there is.`;
+        throw new BackriteError(ErrorCode.NoFilesMatch, message);
       }
       selection.reportUnmet(job);
       const sets = await Promise.all(opened.map(summarise));

@@ -1,4 +1,3 @@
-import { type Entry } from '../common/entry.js';
 import { Notes } from '../common/findings/notes.js';
 import { isSameNumber } from '../common/disk-number.js';
 import { SECTOR } from '../fat/geometry.js';
@@ -13,7 +12,7 @@ import { treeOf } from '../sets/chain.js';
 import { type DiskHealth, healthOf } from '../sets/health.js';
 import type { OpenSet } from '../sets/open-set.js';
 import { type SetSummary, summarise } from '../sets/summary.js';
-import { extractTree, extractWhole, withProgress } from './extraction.js';
+import { extractPlanned, extractWhole, planExtraction, withProgress } from './extraction.js';
 import { LENIENT, openArchive, withSets } from './open-sets.js';
 import { runChecked } from './option-keys.js';
 import { listOf, type ReadOptions, selectionOf } from './options.js';
@@ -144,23 +143,19 @@ async function compare(sets: OpenSet[], against: string, options: VerifyOptions,
   const notes = new Notes();
   const checker = new Checker(notes, root);
   const selection = selectionOf({});
-  let held: Entry[];
+  const lenient = sets.map((set) => ({ ...set, require: () => {} }));
+  const plan = await planExtraction(lenient, selection, job);
   try {
-    const lenient = sets.map((set) => ({ ...set, require: () => {} }));
-    held = await extractTree(lenient, selection, withProgress(checker, job, Status.Searching), job);
+    await extractPlanned(plan, withProgress(checker, job, Status.Searching), job);
   } finally {
     checker.close();
   }
   // What is lost has been reported already.
   for (const found of notes.problems) if (found.kind !== 'lost') job.problem(found);
-  const paths = new Set(held.map((entry) => entry.path));
+  const paths = new Set(plan.all.map((entry) => entry.path));
   const scanning = { selection, recurse: true, skipHidden: false, notes: new Notes(), onFolder: job.checkpoint };
-  const { entries } = await scanTree({
-    ...scanning,
-    from: root,
-    sources,
-    leaveOut: await setPathsOf(listOf(options.images), job),
-  });
+  const leaveOut = await setPathsOf(listOf(options.images), job);
+  const { entries } = await scanTree({ ...scanning, from: root, sources, leaveOut });
   return entries.map((entry) => entry.path).filter((path) => !paths.has(path));
 }
 

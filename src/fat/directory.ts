@@ -1,6 +1,7 @@
 // Directory entries as bytes: 8.3 names, their lower-case flags, and long names.
+import type { Entry } from '../common/entry.js';
+import { nameOf } from '../common/paths.js';
 import { span } from '../common/words.js';
-import { Attribute } from './attributes.js';
 import { decodeOem, DEFAULT_CODEPAGE, hasControls, type OemText } from './codepage.js';
 import { DIRECTORY_ENTRY, FIRST_CLUSTER, LARGEST_FLOPPY, MAX_FAT12_CLUSTERS } from './geometry.js';
 
@@ -47,6 +48,30 @@ export interface DirectoryEntry extends EntrySpec {
   size: number;
   /** Where its long-name parts and then the entry itself lie in the image. */
   slots: number[];
+}
+
+export const Attribute = { ReadOnly: 0x01, Hidden: 0x02, System: 0x04, Label: 0x08, Folder: 0x10, Archive: 0x20 };
+
+const OWNER_MAY_WRITE = 0o200;
+
+const hiddenByName = (path: string): number => (nameOf(path).startsWith('.') ? Attribute.Hidden : 0);
+
+/** Read-only where the owner may not write, and hidden where the name starts with a dot. */
+export function attributesOf(entry: Entry): number {
+  const readOnly = entry.type === 'file' && !(entry.mode & OWNER_MAY_WRITE);
+  return (readOnly ? Attribute.ReadOnly : 0) | hiddenByName(entry.path) | (entry.attributes ?? 0);
+}
+
+/** The way back, for `Entry.attributes`. A name that starts with a dot is hidden on every disk, so that says nothing. */
+export function keptAttributes(attributes: number, path: string): number | undefined {
+  const kept = attributes & (Attribute.Hidden | Attribute.System);
+  if (kept === 0) return undefined;
+  return kept & ~hiddenByName(path) || undefined;
+}
+
+export function modeOf(attributes: number): number {
+  if (attributes & Attribute.Folder) return 0o755;
+  return attributes & Attribute.ReadOnly ? 0o444 : 0o644;
 }
 
 export const isFolder = (entry: EntrySpec): boolean => (entry.attributes & Attribute.Folder) !== 0;

@@ -69,11 +69,6 @@ export function isFat16(geometry: Geometry): boolean {
   return geometry.clusterCount > MAX_FAT12_CLUSTERS && geometry.fatSize >= 2 * geometry.clusterCount;
 }
 
-function chainThatFits(entry: DirectoryEntry, geometry: Geometry, table: Table): number[] | undefined {
-  const length = Math.ceil(entry.size / geometry.clusterSize);
-  return table.copies.map((_, copy) => table.chain(entry.cluster, copy)).find((chain) => chain?.length === length);
-}
-
 /** Many systems fill the rest of a file's last sector with zeros, which shows where the data area really lies. */
 function endsWhereItShould(entry: DirectoryEntry, chain: number[], image: Buffer, geometry: Geometry): boolean {
   const end = clusterOffset(geometry, chain.at(-1)!) + ((entry.size - 1) % geometry.clusterSize) + 1;
@@ -93,7 +88,9 @@ function tally(entries: DirectoryEntry[], image: Buffer, geometry: Geometry, tab
       if (isDotEntryOf(start, entry.cluster)) folders++;
       continue;
     }
-    const chain = chainThatFits(entry, geometry, table);
+    const length = Math.ceil(entry.size / geometry.clusterSize);
+    const chains = table.copies.map((_, copy) => table.chain(entry.cluster, copy));
+    const chain = chains.find((clusters) => clusters?.length === length);
     if (!chain) continue;
     files++;
     if (entry.shortName.endsWith('.EXE') && start.toString('latin1', 0, 2) === 'MZ') programs++;

@@ -1,9 +1,9 @@
 import { BackriteError, ErrorCode } from '../common/errors.js';
 import type { Remark } from '../common/findings/notes.js';
-import { Attribute } from './attributes.js';
 import { bootSector, type VolumeIdentity } from './boot-sector.js';
 import { DEFAULT_CODEPAGE, type OemText } from './codepage.js';
 import {
+  Attribute,
   decodeDirectory,
   DELETED,
   describeContents,

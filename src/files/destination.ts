@@ -7,11 +7,9 @@ import type { Notes } from '../common/findings/notes.js';
 import { ErrorCode, orCannot } from '../common/errors.js';
 import { option } from '../common/option-names.js';
 import { childOf, hostPath, nameOf, parentOf } from '../common/paths.js';
-import { lookAt, newDraftName } from './drafts.js';
+import { Journal, lookAt, newDraftName } from './drafts.js';
 import { Folder, keyOf, OWNER_MAY_ALL, usableMode } from './folder.js';
-import { ensureFolder, isReadOnly, isWindows, secondsOf, setWritable, statOrNothing } from './host.js';
-import { Journal } from './journal.js';
-import { KnownFiles } from './known-files.js';
+import { ensureFolder, isReadOnly, isWindows, KnownFiles, secondsOf, setWritable, statOrNothing } from './host.js';
 import { revealFolder } from './reveal.js';
 import { isOrdinaryName } from './unfit-names.js';
 

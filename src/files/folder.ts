@@ -2,9 +2,8 @@
 import { chmodSync, type Stats, utimesSync } from 'node:fs';
 import type { Entry } from '../common/entry.js';
 import { hostPath } from '../common/paths.js';
-import { isJournal, isLeftOver, removeLeftOver } from './drafts.js';
+import { type FolderNote, isJournal, isLeftOver, type Journal, removeLeftOver } from './drafts.js';
 import { hostTime, namesOrNone, PERMISSION_BITS, secondsOf } from './host.js';
-import type { FolderNote, Journal } from './journal.js';
 import { NameRules } from './unfit-names.js';
 
 export const OWNER_MAY_ALL = 0o700;

@@ -1,8 +1,8 @@
 // Small questions to the host's file system, with names as paths.ts has them.
 import { chmodSync, lstatSync, mkdirSync, readdirSync, readlinkSync, type Stats, statSync, writeSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
-import { orNothing } from '../common/errors.js';
+import { basename, dirname, join, resolve } from 'node:path';
 import type { EntryType } from '../common/entry.js';
+import { orNothing, systemCode } from '../common/errors.js';
 import { fileIdentity } from '../common/file-identity.js';
 import { hostPath, pathFromBytes } from '../common/paths.js';
 
@@ -82,4 +82,61 @@ export function listedName(location: string, list: (folder: string) => string[] 
 /** Makes a folder and those above it. Windows refuses to make the root of a drive, even though it is there. */
 export function ensureFolder(location: string): void {
   if (!statOrNothing(location)?.isDirectory()) mkdirSync(hostPath(location), { recursive: true });
+}
+
+function listedPath(location: string): string {
+  const folder = dirname(location);
+  return folder === location ? location : join(listedPath(folder), listedName(location));
+}
+
+/** A few files or folders, which it knows again under any of their paths. */
+export class KnownFiles {
+  private readonly identities = new Set<string>();
+  /** exFAT through FUSE gives each spelling of a path an inode number of its own. */
+  private readonly byFoldedPath = new Map<string, string>();
+  /** These two only spare most files the closer look. Large inode numbers are rounded here. */
+  private readonly inodes = new Set<number>();
+  private readonly sizes = new Set<number>();
+
+  constructor(paths: string[]) {
+    for (const path of paths) this.add(path, statSync);
+  }
+
+  /** The files, and the symlinks on the way to them. */
+  static withSymlinks(paths: string[]): KnownFiles {
+    const known = new KnownFiles(paths);
+    const steps = new Set(paths.map((path) => resolve(path)));
+    for (const step of steps) {
+      steps.add(dirname(step));
+      if (statOrNothing(step, lstatSync)?.isSymbolicLink()) known.add(step, lstatSync);
+    }
+    return known;
+  }
+
+  /** `stats` are those of `location` itself, and not of what it points to. */
+  has(location: string, stats: Stats): boolean {
+    if (this.inodes.has(stats.ino) && this.identities.has(identityAt(location) ?? '')) return true;
+    if (!this.sizes.has(stats.size)) return false;
+    const known = this.byFoldedPath.get(fold(resolve(location)));
+    return known !== undefined && listedPath(known) === listedPath(resolve(location));
+  }
+
+  private add(path: string, stat: typeof statSync): void {
+    const stats = statOrNothing(path, stat);
+    const identity = identityAt(path, stat);
+    if (!stats || identity === undefined) return;
+    this.identities.add(identity);
+    this.byFoldedPath.set(fold(resolve(path)), resolve(path));
+    this.inodes.add(stats.ino);
+    this.sizes.add(stats.size);
+  }
+}
+
+/** Tells the leftovers of a killed run from the work of one that is still going. */
+export function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return systemCode(error) === 'EPERM';
+  }
 }

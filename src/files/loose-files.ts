@@ -5,7 +5,7 @@ import type { LooseFile } from '../common/disk.js';
 import { ErrorCode, hostError } from '../common/errors.js';
 import { changedMeanwhile, versionOf } from '../common/file-identity.js';
 import { hostPath, pathFromBytes } from '../common/paths.js';
-import { Attribute } from '../fat/attributes.js';
+import { Attribute } from '../fat/directory.js';
 import { toStamp } from '../fat/dos-time.js';
 import { isReadOnly, namesOrNone, secondsOf, statOrNothing } from './host.js';
 

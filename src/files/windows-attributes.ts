@@ -3,7 +3,7 @@ import type { SpawnSyncOptions, SpawnSyncReturns } from 'node:child_process';
 import { lstatSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { Notes } from '../common/findings/notes.js';
-import { Attribute } from '../fat/attributes.js';
+import { Attribute } from '../fat/directory.js';
 import { fold, statOrNothing } from './host.js';
 
 const LETTERS = { h: Attribute.Hidden, s: Attribute.System };

@@ -4,7 +4,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import { readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { orNothing } from '../common/errors.js';
-import { isRunning } from '../common/processes.js';
+import { isRunning } from '../files/host.js';
 import { kernelFile } from './kernel.js';
 
 const NOT_KNOWN = 'x';

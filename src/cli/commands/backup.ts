@@ -5,7 +5,7 @@ import { backup, type BackupResult } from '../../engine/backup.js';
 import { statOrNothing } from '../../files/host.js';
 import { COMPRESSIONS } from '../../layouts/codecs.js';
 import { defineCommand } from '../command.js';
-import { DRIVE_FLAGS, jobOf } from '../drive-flags.js';
+import { DRIVE_FLAGS, jobOf } from '../disk-flags.js';
 import {
   choice,
   CODEPAGE_FLAG,

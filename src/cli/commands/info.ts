@@ -2,7 +2,7 @@ import { count, diskList, diskName, grouped } from '../../common/words.js';
 import type { DiskSummary } from '../../media/target.js';
 import { info, type SetInfo } from '../../engine/info.js';
 import { defineCommand } from '../command.js';
-import { READ_FLAGS } from '../read-flags.js';
+import { READ_FLAGS } from '../disk-flags.js';
 import { shortId } from '../../sets/identity.js';
 import { byteSize, isSet, localTime, pathRange, setTitle, table } from '../text.js';
 
@@ -19,20 +19,14 @@ function diskRow(disk: DiskSummary): string[] {
   return [diskName(disk), label ?? '', `${size}K`, `[${bar}]`, `${Math.floor(share * 100)}%`, path ?? ''];
 }
 
-function formatOf({ formatVersion, compression, encrypted }: SetInfo): string {
-  if (compression === null) return '';
-  return [formatVersion !== null && `version ${formatVersion}`, compression, encrypted && 'encrypted']
-    .filter(Boolean)
-    .join(', ');
-}
-
 function describe(set: SetInfo): string[] {
-  const { created, files, bytes, dataDisks, parityDisks, missingDisks, parentId } = set;
+  const { created, files, bytes, dataDisks, parityDisks, missingDisks, parentId, formatVersion, compression } = set;
+  const format = [formatVersion !== null && `version ${formatVersion}`, compression, set.encrypted && 'encrypted'];
   const parity = parityDisks > 0 ? ` and ${parityDisks} of parity` : '';
   const laterDisks = dataDisks === null ? ', and any after that' : '';
   const facts: [string, string | false | null][] = [
     ['made', created && localTime(created)],
-    ['format', formatOf(set)],
+    ['format', compression && format.filter(Boolean).join(', ')],
     ['follows', parentId && `set ${shortId(parentId)} (incremental)`],
     ['holds', files !== null && `${count(files, 'file')}, ${byteSize(bytes ?? 0)}`],
     ['disks', dataDisks !== null && grouped(dataDisks) + parity],

@@ -6,7 +6,7 @@ import { planDosbox } from '../emulators/dosbox.js';
 import { findDisks, startEmulator } from '../emulators/plan.js';
 import { planQemu } from '../emulators/qemu.js';
 import { Stage } from '../emulators/stage.js';
-import { SET_FLAG } from '../read-flags.js';
+import { SET_FLAG } from '../disk-flags.js';
 import { commandLine } from '../shell.js';
 import { print as printLines } from '../text.js';
 

@@ -3,9 +3,8 @@ import { count, grouped, ranges } from '../../common/words.js';
 import { list, type ListEntry, type ListResult } from '../../engine/list.js';
 import { defineCommand } from '../command.js';
 import { JOIN_FLAG, SELECT_FLAGS, toggle, under } from '../flags.js';
-import { DRIVE_FLAGS, jobOf } from '../drive-flags.js';
 import { KEY_FLAGS, keysOf } from '../keys.js';
-import { READ_FLAGS } from '../read-flags.js';
+import { DRIVE_FLAGS, jobOf, READ_FLAGS } from '../disk-flags.js';
 import { fileAsImageSlip } from '../slips.js';
 import { byteSize, localTime, longTable } from '../text.js';
 

@@ -2,7 +2,7 @@ import { diskName } from '../../common/words.js';
 import { repair } from '../../engine/repair.js';
 import { defineCommand } from '../command.js';
 import { IMAGE_NAMES_FLAG, text } from '../flags.js';
-import { SET_FLAG } from '../read-flags.js';
+import { SET_FLAG } from '../disk-flags.js';
 import { describeDisks } from '../text.js';
 
 export const repairCommand = defineCommand({

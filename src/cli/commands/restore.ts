@@ -2,10 +2,9 @@ import { ErrorCode, hasCode, invalidOption, systemCode } from '../../common/erro
 import { count } from '../../common/words.js';
 import { restore, type RestoreOptions, type RestoreResult } from '../../engine/restore.js';
 import { defineCommand, type Report } from '../command.js';
-import { DRIVE_FLAGS, jobOf } from '../drive-flags.js';
 import { JOIN_FLAG, OVERWRITE_FLAG, SELECT_FLAGS, text, toggle, under } from '../flags.js';
 import { KEY_FLAGS, keysOf } from '../keys.js';
-import { READ_FLAGS } from '../read-flags.js';
+import { DRIVE_FLAGS, jobOf, READ_FLAGS } from '../disk-flags.js';
 import { fileAsImageSlip, lastAsDestinationSlip } from '../slips.js';
 import { describeFiles } from '../text.js';
 

@@ -3,11 +3,10 @@ import { count, diskName, ranges } from '../../common/words.js';
 import { type DiskReport, type SetReport, verify, type VerifyResult } from '../../engine/verify.js';
 import { shortId } from '../../sets/identity.js';
 import { defineCommand, ExitCode } from '../command.js';
-import { DRIVE_FLAGS, jobOf } from '../drive-flags.js';
 import { flagWords, pathWords } from '../flag-words.js';
 import { type Args, text, under } from '../flags.js';
 import { KEY_FLAGS, keysOf } from '../keys.js';
-import { READ_FLAGS } from '../read-flags.js';
+import { DRIVE_FLAGS, jobOf, READ_FLAGS } from '../disk-flags.js';
 import { commandLine } from '../shell.js';
 import { isSet, setTitle } from '../text.js';
 

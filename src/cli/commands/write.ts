@@ -1,8 +1,7 @@
 import { write, type WriteOptions } from '../../engine/write.js';
 import { defineCommand } from '../command.js';
 import { text, toggle, under } from '../flags.js';
-import { DRIVE_FLAGS, jobOf } from '../drive-flags.js';
-import { READ_FLAGS } from '../read-flags.js';
+import { DRIVE_FLAGS, jobOf, READ_FLAGS } from '../disk-flags.js';
 import { describeDisks } from '../text.js';
 
 export const writeCommand = defineCommand({

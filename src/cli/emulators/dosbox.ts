@@ -80,12 +80,6 @@ function mountDisks({ disks, restorer, hasRestorer }: DiskSet, print: boolean, s
   );
 }
 
-function mountDestination(to: string, stage: Stage): Mount {
-  const folder = resolve(to);
-  orCannot(ErrorCode.CannotWrite, `make the folder ${to}`, () => mkdirSync(folder, { recursive: true }));
-  return { letter: 'C', path: isPlain(folder) ? folder : stage.link('c', folder), kind: 'folder' };
-}
-
 function mountLine({ letter, path, kind }: Mount, print: boolean, stage: Stage): string {
   if (print && !isPlain(path)) {
     throw invalidOption(`DOSBox cannot take the path ${path}. Set TMPDIR to a folder with a short, plain name.`);
@@ -96,7 +90,10 @@ function mountLine({ letter, path, kind }: Mount, print: boolean, stage: Stage):
 
 export function planDosbox(set: DiskSet, { to, print }: DosboxOptions, stage: Stage): LaunchPlan {
   const disks = mountDisks(set, print, stage);
-  const mounts = [mountDestination(to, stage), ...disks];
+  const folder = resolve(to);
+  orCannot(ErrorCode.CannotWrite, `make the folder ${to}`, () => mkdirSync(folder, { recursive: true }));
+  const destination: Mount = { letter: 'C', path: isPlain(folder) ? folder : stage.link('c', folder), kind: 'folder' };
+  const mounts = [destination, ...disks];
   const drives = disks.map(({ letter }) => `${letter}:`).join(' ');
   const start = set.restorer
     ? ['echo Ready to restore the set to C:\\', 'pause', `A:\\BRESTORE ${drives} /TO:C:\\`]

@@ -4,9 +4,8 @@ import type { Notes } from '../../common/findings/notes.js';
 import { invalidOption } from '../../common/errors.js';
 import { option } from '../../common/option-names.js';
 import { nameOf, parentOf } from '../../common/paths.js';
-import { Attribute, attributesOf } from '../attributes.js';
 import { decodeOem, type OemText } from '../codepage.js';
-import { type DirectoryEntry, type EntrySpec, isFolder } from '../directory.js';
+import { Attribute, attributesOf, type DirectoryEntry, type EntrySpec, isFolder } from '../directory.js';
 import { isTooDeep, joinDos } from '../dos-paths.js';
 import { toStamp } from '../dos-time.js';
 import type { Volume } from '../volume.js';
@@ -99,7 +98,9 @@ class Planner {
   async fill(folder: PlannedFolder, from: Entry | undefined, dosPath: OemText, depth: number): Promise<void> {
     this.plan.folders.push(folder);
     const residents = folder.isNew ? [] : this.volume.list(folder.entry);
-    const byName = this.byEitherName(residents);
+    const byName = new Map<string, DirectoryEntry>();
+    for (const entry of residents) byName.set(comparable(decodeOem(entry.shortName, this.volume.codepage)), entry);
+    for (const entry of residents) byName.set(comparable(entry.name), entry);
     const arrivals: Arrival[] = [];
     const named = this.named(this.children.get(from)!);
     const namesInSource = new Set(named.map(({ name }) => comparable(name)));
@@ -133,13 +134,6 @@ class Planner {
         await this.fill(made, entry, path, depth + 1);
       }
     }
-  }
-
-  private byEitherName(residents: DirectoryEntry[]): Map<string, DirectoryEntry> {
-    const byName = new Map<string, DirectoryEntry>();
-    for (const entry of residents) byName.set(comparable(decodeOem(entry.shortName, this.volume.codepage)), entry);
-    for (const entry of residents) byName.set(comparable(entry.name), entry);
-    return byName;
   }
 
   /** The entries that a disk can hold, each with its name there. */

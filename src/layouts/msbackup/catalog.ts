@@ -3,7 +3,7 @@ import { type FileData, isFatal } from '../../fat/salvage/contents.js';
 import { type Folder, FolderTrail } from './directory.js';
 import type { FilePart } from './parts.js';
 import { decodeRecords, type FileRecord, RECORD } from './records.js';
-import { Unpacker } from './unpacker.js';
+import { Unpacker } from './decompress.js';
 
 export interface CatalogFile {
   record: FileRecord;

@@ -1,9 +1,11 @@
-import type { Notes } from '../../common/findings/notes.js';
 import type { FileSink } from '../../common/entry.js';
-import { decodeOem, DEFAULT_CODEPAGE } from '../../fat/codepage.js';
+import type { Notes } from '../../common/findings/notes.js';
+import { Attribute, keptAttributes, modeOf } from '../../fat/directory.js';
+import { decodeOem, DEFAULT_CODEPAGE, type OemText } from '../../fat/codepage.js';
 import { fromStamp } from '../../fat/dos-time.js';
 import { absent, type Damage, isFatal } from '../../fat/salvage/contents.js';
-import type { DiskIdentity, DiskSource, ReadOptions } from '../layout.js';
+import { hostName } from '../../fat/salvage/fat-scan.js';
+import type { DiskIdentity, DiskSource, ListedEntry, ReadOptions } from '../layout.js';
 import { withDistinctPaths } from '../shared/distinct-paths.js';
 import {
   type InsertDisk,
@@ -14,16 +16,85 @@ import {
   warnOfOtherFiles,
 } from '../shared/inventory.js';
 import { type Catalog, readCatalog } from './catalog.js';
-import { drivesOf, fileEntry, folderEntries, type Naming } from './entries.js';
+import type { Folder } from './directory.js';
 import type { ExtentContents } from './extent.js';
 import { volumeIn } from './find-volume.js';
 import { type Header, USUAL_CHUNK_SIZE } from './header.js';
 import { examine, type NamedPart } from './health.js';
 import { readRecords, recordsOf, type VolumeRecords } from './identify.js';
 import { catalogRecordOn, type FilePart, joinParts, readPart } from './parts.js';
-import { isSameFile } from './records.js';
+import { folderTime, isSameFile } from './records.js';
 import { filesByCatalog, filesByDirectories, gapsInDirectories, type SetFile, type Volumes } from './set-files.js';
-import { Unpacker } from './unpacker.js';
+import { Unpacker } from './decompress.js';
+
+// Gives the files and folders of a set their paths on the host.
+
+/** No DOS name is so long. */
+const UNKNOWN_FOLDER = 'unknown folder';
+
+export interface Naming {
+  codepage: number;
+  /** Whether each drive gets a folder. */
+  hasDriveFolders: boolean;
+}
+
+const keyOf = (names: OemText[]): string => names.join('\\');
+
+const drivesOf = (files: SetFile[]): Set<string> => new Set(files.flatMap(({ folder }) => folder?.names[0] ?? []));
+
+/** `names` start with the drive's letter. */
+function pathsOf(names: OemText[], { codepage, hasDriveFolders }: Naming): { path: string; dosPath: string } {
+  const decoded = names.slice(hasDriveFolders ? 0 : 1).map((name) => decodeOem(name, codepage));
+  return { path: decoded.map(hostName).join('/'), dosPath: decoded.join('\\') };
+}
+
+function fileEntry({ record, folder, disks }: SetFile, naming: Naming): ListedEntry {
+  const { name, size, attributes, stamp } = record;
+  const { path, dosPath } = folder
+    ? pathsOf([...folder.names, name], naming)
+    : pathsOf([UNKNOWN_FOLDER, name], { ...naming, hasDriveFolders: true });
+  const entry: ListedEntry = {
+    path,
+    dosPath,
+    type: 'file',
+    size,
+    mode: modeOf(attributes),
+    mtime: fromStamp(stamp),
+    disks,
+  };
+  const kept = keptAttributes(attributes, path);
+  return kept ? { ...entry, attributes: kept } : entry;
+}
+
+/** MSBACKUP records every folder of a drive. Those that had files, and gave none to the set, were not chosen. */
+function chosenFolders(folders: Folder[], files: SetFile[]): Set<string> {
+  const drives = drivesOf(files);
+  const parents = new Set(folders.map(({ names }) => keyOf(names.slice(0, -1))));
+  const empty = folders.filter(({ record, names, trust }) => {
+    const hasNothing = record.filesHeld === 0 && record.filesStored === 0 && !parents.has(keyOf(names));
+    return hasNothing && drives.has(names[0]) && trust !== 'contradicted';
+  });
+  const chosen = new Set<string>();
+  for (const { names } of new Set([...files.flatMap(({ folder }) => folder ?? []), ...empty])) {
+    for (let depth = 1; depth <= names.length; depth++) chosen.add(keyOf(names.slice(0, depth)));
+  }
+  return chosen;
+}
+
+/** `created` stands in for the time of a folder that has none. */
+function folderEntries(folders: Folder[], files: SetFile[], naming: Naming, created: number): ListedEntry[] {
+  const chosen = chosenFolders(folders, files);
+  return folders
+    .filter(({ names }) => chosen.has(keyOf(names)) && (names.length > 1 || naming.hasDriveFolders))
+    .map(({ names, record }) => ({
+      ...pathsOf(names, naming),
+      type: 'folder',
+      size: 0,
+      mode: modeOf(Attribute.Folder),
+      mtime: folderTime(record) ?? created,
+      disks: [],
+    }));
+}
 
 async function readFrom(insert: InsertDisk, part: FilePart): Promise<ExtentContents> {
   const volume = volumeIn(await insert(part.disk));
@@ -55,13 +126,6 @@ async function findCatalog(parts: FilePart[], volumes: Volumes, insert: InsertDi
   const contents: ExtentContents[] = [];
   for (const part of parts) contents.push(await readFrom(insert, part));
   return readCatalog(parts[0].record, contents, header?.chunkSize ?? USUAL_CHUNK_SIZE);
-}
-
-function warnOfSet({ catalogName, hasPassword, kind }: Header, image: string | null, notes: Notes): void {
-  if (hasPassword) notes.warn('msbackup-password', image);
-  if (kind === 'incremental' || kind === 'differential') {
-    notes.warn('msbackup-not-full', image, { name: decodeOem(catalogName, DEFAULT_CODEPAGE), kind });
-  }
 }
 
 function warnOfVolume({ shape, header, otherFiles }: VolumeRecords, diskSource: DiskSource, notes: Notes): void {
@@ -109,7 +173,14 @@ export async function takeInventory(diskSource: DiskSource, options: ReadOptions
   for (const disk of disks) volumes.set(disk.number, await recordsOfAllReads(disk, diskSource, insert));
   const all = [...volumes.values()];
   const header = all.find((volume) => volume.header)?.header;
-  if (header) warnOfSet(header, diskSource.locate(disks[0].number) ?? null, notes);
+  const image = diskSource.locate(disks[0].number) ?? null;
+  if (header?.hasPassword) notes.warn('msbackup-password', image);
+  if (header?.kind === 'incremental' || header?.kind === 'differential') {
+    notes.warn('msbackup-not-full', image, {
+      name: decodeOem(header.catalogName, DEFAULT_CODEPAGE),
+      kind: header.kind,
+    });
+  }
   for (const volume of all) warnOfVolume(volume, diskSource, notes);
 
   const found = joinParts([...volumes].map(([disk, { directory }]) => ({ disk, directory })));

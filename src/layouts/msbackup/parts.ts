@@ -5,7 +5,7 @@ import type { Directory, DirectoryFile } from './directory.js';
 import { type ExtentContents, readExtent } from './extent.js';
 import { STORED } from './header.js';
 import { advanced, CATALOG_NAME, type FileRecord, isSameFile, type Position } from './records.js';
-import { CHUNK_HEADER } from './unpacker.js';
+import { CHUNK_HEADER } from './decompress.js';
 import type { BackupVolume } from './volume.js';
 
 export interface FilePart extends DirectoryFile {

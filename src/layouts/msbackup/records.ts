@@ -1,5 +1,5 @@
 // The 32-byte records of which directories and the catalog are made.
-import { Attribute } from '../../fat/attributes.js';
+import { Attribute } from '../../fat/directory.js';
 import type { OemText } from '../../fat/codepage.js';
 import { payloadOf } from './block.js';
 import type { Shape } from './header.js';

@@ -1,5 +1,5 @@
 // Reads the disks of DOS 2.0 to 3.2: BACKUPID.@@@, and one file with a header for each part.
-import { Attribute } from '../../fat/attributes.js';
+import { Attribute } from '../../fat/directory.js';
 import { hasControls } from '../../fat/codepage.js';
 import { isFatal, slice } from '../../fat/salvage/contents.js';
 import type { DiskFile } from '../shared/open-disk.js';

@@ -1,5 +1,5 @@
 import type { Notes } from '../../common/findings/notes.js';
-import { Attribute, keptAttributes, modeOf } from '../../fat/attributes.js';
+import { Attribute, keptAttributes, modeOf } from '../../fat/directory.js';
 import { decodeOem, DEFAULT_CODEPAGE, SHIFT_JIS } from '../../fat/codepage.js';
 import { fromStamp } from '../../fat/dos-time.js';
 import type { ReadOptions, DiskSource } from '../layout.js';

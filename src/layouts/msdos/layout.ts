@@ -1,6 +1,4 @@
-import type { DirectoryEntry } from '../../fat/directory.js';
 import { fromStamp } from '../../fat/dos-time.js';
-import type { Volume } from '../../fat/volume.js';
 import type { WritableLayout } from '../layout.js';
 import { InventoryArchive } from '../shared/archive.js';
 import { recordsOf, identify, identifyLoose } from './identify.js';
@@ -8,13 +6,6 @@ import { takeInventory } from './inventory.js';
 import { write } from './writer.js';
 
 const UNCOMPRESSED = 'the RESTORE of MS-DOS cannot decompress';
-
-function ownEntries(volume: Volume): DirectoryEntry[] {
-  const identity = identify({ image: volume.image, unreadable: [], volume });
-  if (!identity) return [];
-  const otherFiles = new Set(recordsOf(identity).otherFiles);
-  return volume.list().filter((entry) => !otherFiles.has(entry.shortName));
-}
 
 export const msdosLayout: WritableLayout = {
   name: 'msdos',
@@ -31,7 +22,12 @@ export const msdosLayout: WritableLayout = {
   },
   identify,
   identifyLoose,
-  ownEntries,
+  ownEntries(volume) {
+    const identity = identify({ image: volume.image, unreadable: [], volume });
+    if (!identity) return [];
+    const otherFiles = new Set(recordsOf(identity).otherFiles);
+    return volume.list().filter((entry) => !otherFiles.has(entry.shortName));
+  },
   write,
   open(diskSource, options) {
     const { stamp } = recordsOf(diskSource.identities[0]);

@@ -5,7 +5,7 @@ import { tooManyDisks } from '../../common/limits.js';
 import { option } from '../../common/option-names.js';
 import { ancestorsOf, parentOf } from '../../common/paths.js';
 import { threeDigits } from '../../common/words.js';
-import { Attribute, attributesOf } from '../../fat/attributes.js';
+import { Attribute, attributesOf } from '../../fat/directory.js';
 import type { OemText } from '../../fat/codepage.js';
 import { assignDosPaths } from '../../fat/dos-paths.js';
 import { roundUp } from '../../fat/geometry.js';

@@ -1,7 +1,7 @@
 // A record's name, time and attributes as the host has them.
 import { isUtf8 } from 'node:buffer';
 import type { ExtraField } from 'yauzl';
-import { Attribute, keptAttributes, modeOf } from '../../fat/attributes.js';
+import { Attribute, keptAttributes, modeOf } from '../../fat/directory.js';
 import { decodeOem } from '../../fat/codepage.js';
 import { fromStamp } from '../../fat/dos-time.js';
 import { hostName } from '../../fat/salvage/fat-scan.js';

@@ -5,12 +5,11 @@ import type { DiskIdentity, DiskSource, ReadOptions } from '../layout.js';
 import { withDistinctPaths } from '../shared/distinct-paths.js';
 import { bestOfEachDisk, type Inventory, type Item, takeRollCall, warnOfOtherFiles } from '../shared/inventory.js';
 import { entryOf } from './entries.js';
-import { FileReader } from './file-reader.js';
 import { readDirectory, salvageListing, type ZipFile, type ZipListing } from './listing.js';
 import { type Piece, pieceOf } from './piece.js';
 import { bySpot, isSameName, keyOf, LOCAL_LENGTH, type LocalHeader, type Spot } from './records.js';
 import { runsAmong } from './run.js';
-import { whyUnsupported } from './unpack.js';
+import { FileReader, whyUnsupported } from './unpack.js';
 
 interface ZipItem extends Item {
   /** Its two records disagree on its name. */

@@ -1,15 +1,13 @@
 // Puts chosen entries and their list onto one volume.
 import { crc32 } from 'node:zlib';
 import { byPath } from '../../common/paths.js';
-import { Attribute, attributesOf } from '../../fat/attributes.js';
 import { decodeOem } from '../../fat/codepage.js';
-import type { DirectoryEntry } from '../../fat/directory.js';
+import { Attribute, attributesOf, type DirectoryEntry } from '../../fat/directory.js';
 import { shortName } from '../../fat/dos-names.js';
 import { joinDos } from '../../fat/dos-paths.js';
 import type { Volume } from '../../fat/volume.js';
 import type { WriteJob } from '../layout.js';
-import { type NotedEntry, writeList } from './list-writer.js';
-import { LIST_NAME, type ListHeader, type Piece } from './list.js';
+import { LIST_NAME, type ListHeader, type NotedEntry, type Piece, writeList } from './list.js';
 import type { Names, Node } from './tree.js';
 
 /** An entry, or a piece of one, as it goes onto a disk. */

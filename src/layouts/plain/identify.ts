@@ -1,6 +1,6 @@
 import { MAX_DISKS } from '../../common/limits.js';
 import { span } from '../../common/words.js';
-import { keptAttributes } from '../../fat/attributes.js';
+import { keptAttributes } from '../../fat/directory.js';
 import { serialOf } from '../../fat/boot-sector.js';
 import { findInconsistency } from '../../fat/check.js';
 import { SECTOR } from '../../fat/geometry.js';

@@ -1,7 +1,7 @@
 // Tells a person under DOS where the other pieces of a file are, and how to join them.
 import { span, threeDigits } from '../../common/words.js';
 import { escapeDosName } from './list-fields.js';
-import { LONGEST_NOTE } from './list-writer.js';
+import { LONGEST_NOTE } from './list.js';
 
 const MOST_PIECES_NAMED = 7;
 export const MOST_NOTES = MOST_PIECES_NAMED + 2;

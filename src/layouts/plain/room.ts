@@ -1,6 +1,6 @@
 // Counts what a choice of entries takes of one disk: clusters for files, folders and the list, and root entries.
 import { DIRECTORY_ENTRY } from '../../fat/geometry.js';
-import { LONGEST_PIECE_LINE } from './list-writer.js';
+import { LONGEST_PIECE_LINE } from './list.js';
 import { MOST_NOTES } from './piece-notes.js';
 import type { Node } from './tree.js';
 

@@ -5,8 +5,7 @@ import { decodeOem, type OemText } from '../../fat/codepage.js';
 import { lowerCaseFlags, slotsNeeded } from '../../fat/directory.js';
 import { assignShortNames, shortName } from '../../fat/dos-names.js';
 import { joinDos } from '../../fat/dos-paths.js';
-import { bytesInList } from './list-writer.js';
-import { LIST_NAME } from './list.js';
+import { bytesInList, LIST_NAME } from './list.js';
 
 export interface Names {
   shortName: OemText;

@@ -1,12 +1,11 @@
 import { findInconsistency } from '../../fat/check.js';
-import type { Archive, Description, ReadOptions, DiskSource, WritableLayout } from '../layout.js';
+import type { Description, WritableLayout } from '../layout.js';
 import { FORMAT_VERSION, type Header } from './disks/header.js';
 import { adoptDisk, identifyByStart, identifyDisk, identifyLooseDisks, ownEntries } from './disks/identify.js';
 import { extractSet } from './extract.js';
-import { examineSet } from './health.js';
+import { examineSet, rebuildSet } from './health.js';
 import { listSet } from './list.js';
 import { SetReader } from './reader.js';
-import { rebuildSet } from './rebuild.js';
 import { writeSet } from './write.js';
 
 function describe(set: Header | undefined): Description {
@@ -14,17 +13,6 @@ function describe(set: Header | undefined): Description {
   const { created, compression, encrypted } = set;
   const totals = encrypted ? undefined : { files: set.fileCount, bytes: set.totalBytes };
   return { created, compression, encrypted, totals, formatVersion: FORMAT_VERSION, checksummed: true };
-}
-
-function open(diskSource: DiskSource, options: ReadOptions): Archive {
-  const reader = new SetReader(diskSource, options);
-  return {
-    describe: () => Promise.resolve(describe(reader.store.set)),
-    list: ({ dosPaths = false } = {}) => listSet(reader, dosPaths),
-    extract: (sink, choice) => extractSet(reader, sink, { ...choice, checkpoint: options.checkpoint }),
-    examine: () => examineSet(reader),
-    rebuild: () => rebuildSet(reader),
-  };
 }
 
 /** backrite's own layout, which docs/format.md describes. */
@@ -42,5 +30,14 @@ export const setLayout: WritableLayout = {
   adopt: (disk, others) => (disk.volume && !findInconsistency(disk.volume) ? undefined : adoptDisk(disk, others)),
   ownEntries,
   write: writeSet,
-  open,
+  open(diskSource, options) {
+    const reader = new SetReader(diskSource, options);
+    return {
+      describe: () => Promise.resolve(describe(reader.store.set)),
+      list: ({ dosPaths = false } = {}) => listSet(reader, dosPaths),
+      extract: (sink, choice) => extractSet(reader, sink, { ...choice, checkpoint: options.checkpoint }),
+      examine: () => examineSet(reader),
+      rebuild: () => rebuildSet(reader),
+    };
+  },
 };

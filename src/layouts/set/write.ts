@@ -1,7 +1,6 @@
 import { crc32 } from 'node:zlib';
 import { type Entry, totalsOf } from '../../common/entry.js';
-import type { Notes } from '../../common/findings/notes.js';
-import { attributesOf } from '../../fat/attributes.js';
+import { attributesOf } from '../../fat/directory.js';
 import { FOR_RESTORER } from '../../fat/dos-names.js';
 import { type DosPath, type DosPathOf, dosPathsOnDemand } from '../../fat/dos-paths.js';
 import { canDosRestore, CODECS } from '../codecs.js';
@@ -79,12 +78,6 @@ function extrasFor(set: SetFields, readRestorer: Features['readRestorer']): Extr
   return [restorer ? readRestorer(restorer) : Buffer.alloc(0), readmeFor(set)];
 }
 
-function warnOfDosLimits(tooDeep: Entry[], entries: Entry[], notes: Notes): void {
-  const symlinks = entries.filter((entry) => entry.type === 'symlink');
-  if (tooDeep.length > 0) notes.warn('dos-skips-deep-paths', tooDeep[0].path, { paths: tooDeep.length });
-  if (symlinks.length > 0) notes.warn('dos-skips-symlinks', symlinks[0].path, { paths: symlinks.length });
-}
-
 /** An incremental set lists the whole tree. What it does not hold, or could not read, stands as it was before. */
 function contentsOf(stored: CatalogEntry[], increment: Features['increment']): CatalogContents {
   if (!increment) return { entries: stored, deleted: [] };
@@ -148,12 +141,6 @@ function* pack(job: WriteJob, packer: Packer, dosPathOf: DosPathOf, { stored, to
 
 const isWhole = (entry: CatalogEntry): boolean => entry.type !== 'file' || entry.hash !== undefined;
 
-function countShortened(entries: CatalogEntry[]): number {
-  let shortened = 0;
-  for (const { dosTail } of entries) if (dosTail > 0) shortened++;
-  return shortened;
-}
-
 async function adviceOn(set: SetFields, savings: Savings | undefined, pieceLengths: number[]): Promise<Advice> {
   if (!savings || pieceLengths.length < 2) return {};
   const excess = pieceLengths.at(-1)!;
@@ -193,14 +180,18 @@ export async function writeSet(job: WriteJob, features: Features): Promise<Writt
     if (run) await writer.add(run);
   }
   const { stored, tooDeep } = packed;
-  if (hasRestorer) warnOfDosLimits(tooDeep, entries, job.notes);
+  if (hasRestorer) {
+    const symlinks = entries.filter((entry) => entry.type === 'symlink');
+    if (tooDeep.length > 0) job.notes.warn('dos-skips-deep-paths', tooDeep[0].path, { paths: tooDeep.length });
+    if (symlinks.length > 0) job.notes.warn('dos-skips-symlinks', symlinks[0].path, { paths: symlinks.length });
+  }
   await writer.finish(packer.tarOffset, contentsOf(stored, increment));
 
   return {
     stored: stored.every(isWhole) ? stored : stored.filter(isWhole),
     hasRestorer,
     hasReadme,
-    shortenedNames: hasRestorer ? countShortened(stored) : 0,
+    shortenedNames: hasRestorer ? stored.filter(({ dosTail }) => dosTail > 0).length : 0,
     advise: () => adviceOn(set, savings, cutter.pieceLengths),
   };
 }

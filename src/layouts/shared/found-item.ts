@@ -1,6 +1,5 @@
-import { keptAttributes, modeOf } from '../../fat/attributes.js';
 import { decodeOem } from '../../fat/codepage.js';
-import { isFolder } from '../../fat/directory.js';
+import { isFolder, keptAttributes, modeOf } from '../../fat/directory.js';
 import { fromStamp } from '../../fat/dos-time.js';
 import { absent, type FileData } from '../../fat/salvage/contents.js';
 import type { Item } from './inventory.js';

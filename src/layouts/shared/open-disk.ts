@@ -1,16 +1,13 @@
 import { isFolder } from '../../fat/directory.js';
-import type { RawDisk } from '../layout.js';
+import type { LooseFile, RawDisk } from '../layout.js';
 import { type FileData, findFills } from '../../fat/salvage/contents.js';
 import { judgeZeros } from '../../fat/salvage/zeros.js';
 import { type FoundEntry, FatScan } from '../../fat/salvage/fat-scan.js';
 
 /** A file of a disk, whether it is still in the image or was copied off. */
-export interface DiskFile {
+export interface DiskFile extends Pick<LooseFile, 'size' | 'stamp' | 'attributes'> {
   /** Its DOS path in an image; its name in upper case if it is loose. */
   key: string;
-  size: number;
-  stamp: number;
-  attributes: number;
   read(): FileData;
 }
 

@@ -9,7 +9,7 @@ import { LARGEST_FLOPPY } from '../../fat/geometry.js';
 import { imagingFaultOf } from '../../fat/salvage/imaging.js';
 import { BAD } from '../../fat/table.js';
 import { Volume } from '../../fat/volume.js';
-import { KnownFiles } from '../../files/known-files.js';
+import { KnownFiles } from '../../files/host.js';
 import type { Job } from '../../job/job.js';
 import { Status } from '../../job/status.js';
 import type { FoundDisk } from '../../sets/input.js';
@@ -71,17 +71,12 @@ function refuseOwnImage(drive: string, sources: FoundDisk[]): void {
     throw invalidOption(`${drive} is itself one of the images. Choose a drive outside the set.`);
 }
 
-function filesOn(volume: Volume): string | undefined {
-  const [first, ...others] = volume.list();
-  if (others.length === 0) return first?.name;
-  return `${first.name} and ${count(others.length, 'more entry', 'more entries')}`;
-}
-
 /** What a disk would lose, to follow "holds". */
 function contentsOf(image: Buffer, volume: Volume | undefined): string | undefined {
   if (!volume) return image.every((byte) => byte === image[0]) ? undefined : 'data that is not a FAT file system';
   const identity = identityOf(image, volume);
-  const files = filesOn(volume);
+  const [first, ...others] = volume.list().map(({ name }) => name);
+  const files = others.length > 0 ? `${first} and ${count(others.length, 'more entry', 'more entries')}` : first;
   if (identity) return files ? `${describeDisk(identity)}: ${files}` : describeDisk(identity);
   if (files) return files;
   return volume.freeBytes < volume.geometry.capacity ? 'data that no file accounts for' : undefined;

@@ -1,7 +1,11 @@
 // The disks of one set, as a person feeds them to a drive. Each is asked for once at most.
-import { BackriteError, ErrorCode } from '../../common/errors.js';
-import { MAX_DISKS } from '../../common/limits.js';
+import { randomBytes } from 'node:crypto';
+import { type FileHandle, open, unlink } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import type { DiskNumber } from '../../common/disk-number.js';
+import { BackriteError, ErrorCode, hostError } from '../../common/errors.js';
+import { MAX_DISKS } from '../../common/limits.js';
 import { diskName } from '../../common/words.js';
 import { Volume } from '../../fat/volume.js';
 import type { Job } from '../../job/job.js';
@@ -9,13 +13,49 @@ import type { DiskIdentity, DiskSource, LoadedDisk } from '../../layouts/layout.
 import { layoutNamed } from '../../layouts/registry.js';
 import { headOf, setName } from '../../sets/identity.js';
 import { warnOfState } from '../images/image-source.js';
-import { ImageSpool } from './image-spool.js';
 import { DiskChecker, type InsertedDisk, isWanted, LAST, nameOfWanted } from './inserted-disk.js';
 import type { DriveRules } from './options.js';
 import type { Absence, DiskPrompter } from './prompter.js';
 
 /** Whoever has neither of two disks in a row is taken to have no more. */
 const MISSES_THAT_END_A_SET = 2;
+
+// Keeps the disks that a drive has read, so that none has to be inserted twice and none stays in memory.
+
+class ImageSpool {
+  private file?: FileHandle;
+  private length = 0;
+
+  /** Returns the way to get the image back. */
+  async keep(image: Buffer): Promise<() => Promise<Buffer>> {
+    const offset = this.length;
+    const { length } = image;
+    try {
+      this.file ??= await openNameless();
+      const { file } = this;
+      await file.appendFile(image);
+      this.length += length;
+      return async () => {
+        const { buffer, bytesRead } = await file.read(Buffer.alloc(length), 0, length, offset);
+        return buffer.subarray(0, bytesRead);
+      };
+    } catch (error) {
+      throw hostError(ErrorCode.CannotWrite, `keep a copy of the disk in ${tmpdir()}`, error);
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.file?.close();
+  }
+}
+
+/** A file without a name goes with the process, even one that is killed. */
+async function openNameless(): Promise<FileHandle> {
+  const path = join(tmpdir(), `backrite-${randomBytes(8).toString('hex')}`);
+  const file = await open(path, 'ax+', 0o600);
+  await unlink(path);
+  return file;
+}
 
 export class DriveSource implements DiskSource {
   readonly mayHaveMore = true;

@@ -19,11 +19,6 @@ const SETTLE_MS = { whole: 100, odd: 1000 };
 /** How often a drive that will not come to rest is looked at after the time is up. */
 const MOST_LATE_LOOKS = 20;
 
-function timeToSettle(state: DriveState): number {
-  const isWhole = state instanceof BackriteError || state.isDevice || standardGeometry(state.size / 1024);
-  return isWhole ? SETTLE_MS.whole : SETTLE_MS.odd;
-}
-
 /** Advice for a job that had nobody to ask. */
 export function askOr(otherwise: string): string {
   return `${byCaller({ commandLine: 'use a terminal', library: 'answer in `onStatus`' })} or ${otherwise}`;
@@ -175,7 +170,8 @@ export class DiskPrompter {
         await this.pause(state, isTimeUp);
       } else {
         if (isSameState(state, previous) || lateLooks >= MOST_LATE_LOOKS) return state;
-        await sleep(timeToSettle(state));
+        const isWhole = state instanceof BackriteError || state.isDevice || standardGeometry(state.size / 1024);
+        await sleep(isWhole ? SETTLE_MS.whole : SETTLE_MS.odd);
       }
       if (isTimeUp()) lateLooks++;
       previous = state;

@@ -7,7 +7,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { rename, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { isRunning } from '../../common/processes.js';
+import { isRunning } from '../../files/host.js';
 import { type Claim, hasLock } from '../lock.js';
 import { flushFolder, retryWhileBusy } from './host-writes.js';
 

@@ -1,10 +1,9 @@
 // Puts a piece and its index on a volume. `repair` rebuilds old disks with this, so its choices are part of the format.
 import { runsOf } from '../../../common/words.js';
-import { Attribute } from '../../../fat/attributes.js';
-import type { DirectoryEntry } from '../../../fat/directory.js';
+import { Attribute, type DirectoryEntry } from '../../../fat/directory.js';
 import { clusterOffset, type Geometry, roundUp, SECTOR } from '../../../fat/geometry.js';
 import type { Volume } from '../../../fat/volume.js';
-import { type Extent, type Header, MAX_EXTENTS, PARITY_CHUNK } from './header.js';
+import { type Header, MAX_EXTENTS, PARITY_CHUNK } from './header.js';
 import { encodeIndex, indexBytes, joinBody, paddedLength } from './index-file.js';
 import { bodyNames, indexName } from './names.js';
 
@@ -45,11 +44,6 @@ export function sectorsOf(volume: Volume, file: DirectoryEntry): number[] {
   return sectors.slice(0, Math.ceil(file.size / SECTOR));
 }
 
-function extentsOf(sectors: number[]): Extent[] {
-  const extents = runsOf(sectors);
-  return extents.length <= MAX_EXTENTS ? extents : [];
-}
-
 /**
  * `files` are the piece, the restorer and the instructions; an empty one is left off the disk. A caller that has joined
  * them already passes that `body`, to save a copy. Returns the header as written.
@@ -81,12 +75,13 @@ export function placeOn(
   volume.prependCluster(index);
 
   const indexSectors = sectorsOf(volume, index);
+  const extents = runsOf(bodySectors);
   const placed: Header = {
     ...header,
     indexLength,
     headerSector: indexSectors[0],
     copySector: indexSectors.at(-1)!,
-    extents: extentsOf(bodySectors),
+    extents: extents.length <= MAX_EXTENTS ? extents : [],
   };
   volume.overwrite(index, encodeIndex(placed, keyBlock, body));
   return placed;

@@ -1,7 +1,7 @@
 // GNU tar headers. node-tar's take names as UTF-8 strings, which would change those that are not.
 import type { Entry, EntryType } from '../../../common/entry.js';
 import { MAX_PATH_BYTES, MAX_TARGET_BYTES } from '../../../common/limits.js';
-import { keptAttributes } from '../../../fat/attributes.js';
+import { keptAttributes } from '../../../fat/directory.js';
 import type { OemText } from '../../../fat/codepage.js';
 import { roundUp } from '../../../fat/geometry.js';
 import { type ByteText, pathAt, toByteText, writeByteText } from './byte-text.js';

@@ -1,8 +1,20 @@
-import type { DriveOptions } from '../media/drive/options.js';
+// The flags that say which disks a command works on: a set among images, or a drive.
 import type { DrivePrompt, StatusEvent } from '../job/status.js';
+import { LAYOUTS } from '../layouts/registry.js';
+import type { DriveOptions } from '../media/drive/options.js';
 import type { Context } from './command.js';
-import { type Args, number, text, under } from './flags.js';
+import { type Args, CODEPAGE_FLAG, number, text, under, word } from './flags.js';
 import { print } from './text.js';
+
+const ORDINARY_LAYOUTS = LAYOUTS.filter(({ isOrdinary }) => isOrdinary).map(({ name }) => name);
+
+export const SET_FLAG = { set: word('Which of several sets in a folder: its name, or the start of its id') };
+
+export const READ_FLAGS = {
+  ...SET_FLAG,
+  layout: word('"disk" takes the images as ordinary disks, whatever they hold', ORDINARY_LAYOUTS),
+  ...CODEPAGE_FLAG,
+};
 
 export const DRIVE_FLAGS = under('A real drive', {
   drive: text('Floppy device, or image file, in which disks are changed'),
