@@ -7,7 +7,7 @@ import { type Header, HEADER_SIZE, shortHash } from './header.js';
 import { setInfoOf, versionsOf } from './identify.js';
 import { checksumIn, chunksOf, fileLengths, joinBody, paddedLength, soundKeyBlock, splitBody } from './index-file.js';
 import { indexName, pieceName, README_NAME, README_START, RESTORER_NAME, SPARE_README_NAME } from './names.js';
-import { liesAsWritten, unreadableInBody } from './pieces.js';
+import { liesAsWritten, unreadableInBody } from './sectors.js';
 
 /** Eight sectors from either of two reads. */
 const MOST_COMBINATIONS = 256;
