@@ -40,7 +40,8 @@ function wantsLater({ sets, set, purpose }: Choice): 'surely' | 'perhaps' | 'no'
 
 /** Whether it may have held an increment, in which case old files would pass for new. */
 function mayBeLaterSet({ input, isApart }: Leftover, choice: Choice, later: 'surely' | 'perhaps'): boolean {
-  const isInRow = (): boolean => choice.sets.some(({ disks }) => isNamedLike(input, disks));
+  // Where a set is picked from several, the other names in the row are expected to be of something else.
+  const isInRow = (): boolean => choice.set === undefined && choice.sets.some(({ disks }) => isNamedLike(input, disks));
   switch (input.kind) {
     case 'unreadable':
       return true;

@@ -295,7 +295,7 @@ describe('write', () => {
     const { drive, onStatus } = feeding(floppies(2)).options;
     const replace = () => backup({ from: set.source, to: set.folder, size: 360, replace: true });
     const outcome = write({ images: set.folder, drive, onStatus: atDisk(1, replace, onStatus) });
-    await expect(outcome).rejects.toThrow(/disk002.img has changed since it was checked/);
+    await expect(outcome).rejects.toThrow(/disk002.img changed while it was being read/);
   });
 });
 

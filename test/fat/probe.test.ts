@@ -18,7 +18,7 @@ describe.for(SIZES)('a %iK disk', (kib) => {
   test('is read as it is, cut or padded', async () => {
     const { image } = diskWith(FILES, kib);
     for (const given of [image, image.subarray(0, 60_000), Buffer.concat([image, noise(5000)])]) {
-      expect(probe(given)).toEqual({ geometry: standardGeometry(kib) });
+      expect(probe(given)).toEqual({ geometry: standardGeometry(kib), remarks: [] });
       expectFiles((await readDisks([given])).files, FILES);
     }
   });
@@ -62,12 +62,12 @@ test('a small root that is full is not taken to run on into what follows it', ()
   const folder = volume.addFolder(spec('D'));
   for (let at = 0; at < 14; at++) volume.addFile(spec(`F${at}`), prose(900));
   for (let at = 0; at < 60; at++) volume.addFile(spec(`G${at}`), prose(900), folder);
-  expect(probe(volume.image)).toEqual({ geometry: volume.geometry });
+  expect(probe(volume.image)).toEqual({ geometry: volume.geometry, remarks: [] });
 });
 
 test('a disk whose FATs are both wiped keeps the geometry that it states', () => {
   const { image, geometry } = diskWith(FILES, 1440);
-  expect(probe(image.fill(0, 512, geometry.rootOffset))).toEqual({ geometry });
+  expect(probe(image.fill(0, 512, geometry.rootOffset))).toEqual({ geometry, remarks: [] });
 });
 
 describe('an odd size without a boot sector', () => {

@@ -5,7 +5,7 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { backup, ErrorCode, info, list, repair, verify } from '../../src/index.js';
 import { bytesOf, contentsOf, floppy } from '../support/floppies.js';
-import { makeSet, restoreTo } from '../support/sets.js';
+import { expectWhole, makeSet, restoreTo } from '../support/sets.js';
 import { hashesOf, imagesIn, noise, scratch, writeTree } from '../support/trees.js';
 
 const namesOf = (result) => result.disks.map((disk) => basename(disk.path));
@@ -120,7 +120,8 @@ test('replace respects a read-only image, and never deletes a container', async 
   fs.chmodSync(set.images[0], 0o644);
   await backup(options);
   expect(fs.readdirSync(set.folder)).toEqual(['disk001.img', 'disk001.img.gz']);
-  expect((await restoreTo(set.folder)).warnings).toEqual([expect.stringMatching(/gz is left out/)]);
+  await expect(restoreTo(set.folder)).rejects.toThrow(/gz is disk 1 of another set/);
+  await expectWhole(set, { set: 'disk001.img' });
 });
 
 test('a chain in one folder is read up to the set that is picked', async () => {

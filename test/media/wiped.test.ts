@@ -71,12 +71,12 @@ test('each missing disk explains one wiped image, and so does another read of it
   expect((await restoreTo(set.folder)).problems).toMatchObject(FEARED);
 });
 
-test('what is less likely to have been a later set gets a warning, and a game none', async () => {
+test('what is less likely to have been a later set gets a warning', async () => {
   const { full, monday } = await chain({ name: 'full' });
   writeTree(full, { 'disk002.img': BOOTING_GAME });
-  expect(await restoreTo(full)).toMatchObject({ problems: [], warnings: [] });
-  fs.renameSync(join(writeTree(full, { 'disk002.img': WIPED.zeros }), 'disk002.img'), join(full, 'blank.img'));
   const warned = (name: string) => ({ problems: [], warnings: [expect.stringContaining(name)] });
+  expect(await restoreTo(full)).toMatchObject(warned('disk002.img'));
+  fs.renameSync(join(writeTree(full, { 'disk002.img': WIPED.zeros }), 'disk002.img'), join(full, 'blank.img'));
   expect(await restoreTo(full)).toMatchObject(warned('blank.img is wiped'));
   expect(await restoreTo(full, { set: 'full' })).toMatchObject(warned('blank.img is wiped'));
   fs.copyFileSync(floppy(160), join(full, 'blank.img'));
@@ -92,15 +92,16 @@ test('a game is not taken for the disk that an old set lacks somewhere else', as
   expect(hashesOf(to)).toEqual(before);
 });
 
-test('a packed increment is not passed over, and does not outlast its replacement', async () => {
+test('a packed increment is not passed over, nor taken for the one that came after it', async () => {
   const { from, full, monday } = await chain();
   const packed = gzipSync(fs.readFileSync(join(monday, 'disk001.img')));
   await expect(restoreTo(writeTree(copySet(full), { 'disk002.img.gz': packed }))).rejects.toThrow(/another set/);
 
   const diff = writeTree(scratch(), { 'disk001.img.gz': packed });
   const { to: asItWas } = await restoreTo(full);
-  await backup({ from: asItWas, since: full, to: diff, replace: true });
-  expect(hashesOf((await restoreTo([full, diff])).to)).toEqual(hashesOf(asItWas));
+  const { id } = await backup({ from: asItWas, since: full, to: diff, replace: true });
+  await expect(restoreTo([full, diff])).rejects.toThrow(/another set/);
+  expect(hashesOf((await restoreTo([full, diff], { set: id! })).to)).toEqual(hashesOf(asItWas));
   expect(hashesOf(asItWas)).not.toEqual(hashesOf(from));
 });
 

@@ -174,5 +174,7 @@ export async function examineImage(input: ImageInput, options: ExamineOptions = 
   let images = await examiner.examine(file, 0);
   if (examiner.isOverLimit)
     images = [{ ...unusable(file, 'unsupported', tooManyImages(file)), container: 'an archive' }];
-  return images.map((image) => ({ ...image, file: typeof input === 'string' ? input : undefined }));
+  if (typeof input === 'string') return images.map((image) => ({ ...image, file: input }));
+  // Bytes have no name that could clear them.
+  return images.map((image) => (image.kind === 'no-image' ? { ...image, kind: 'no-file-system' } : image));
 }
