@@ -2,6 +2,7 @@
 import { remark } from '../common/findings/notes.js';
 import { type ImageFile, LARGEST_UNPACKED, readBytes, refusal, sectorsOf, withUnreadable } from './container.js';
 
+export const MAPPED_IMAGE = 'an image with a ddrescue mapfile';
 const ENDINGS = ['.map', '.log', '.mapfile'].flatMap((ending) => [ending, ending.toUpperCase()]);
 const NUMBER = '(0x[\\da-f]+|\\d+)';
 const PROGRESS_LINE = new RegExp(`^${NUMBER}\\s+[-?*/FG+](\\s+\\d+)?$`, 'i');

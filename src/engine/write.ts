@@ -38,7 +38,8 @@ async function refuseDamaged(found: FoundSet, { signal, codepage }: WriteOptions
   const [remains] = found.remains;
   if (remains && lacksADisk(found.disks))
     throw damaged(remains.location, 'it stands for a missing disk, but holds nothing of the set');
-  const disk = (await healthOf(set)).disks.find(({ missing, faults }) => !missing && faults.length > 0);
+  const { disks } = await healthOf(set);
+  const disk = disks.find(({ faults, hasOnlyWrongLength }) => faults.length > 0 && !hasOnlyWrongLength);
   if (disk) throw damaged(set.diskSource.locate(disk.number, disk.parity), disk.faults[0]);
 }
 

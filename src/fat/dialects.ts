@@ -1,10 +1,17 @@
 // Disks whose boot sector does not say what it means in the way of DOS 3.2 and later.
-import { remark } from '../common/findings/notes.js';
+import { type Remark, remark } from '../common/findings/notes.js';
 import { OEM_NAME_AT, OEM_NAME_END, statedGeometry } from './boot-sector.js';
 import { SHIFT_JIS } from './codepage.js';
 import { type Geometry, geometryOf, SECTOR } from './geometry.js';
-import type { Probe } from './probe.js';
 import { entriesInTable } from './table.js';
+
+export interface Probe {
+  geometry: Geometry;
+  /** What is odd or wrong about the boot sector. */
+  remarks?: Remark[];
+  /** Of the system that wrote it, where that shows. */
+  codepage?: number;
+}
 
 const RESERVED_SECTORS_AT = 14;
 const BRANCH_OF_68000 = 0x60;

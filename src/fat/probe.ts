@@ -1,9 +1,9 @@
 // Finds an image's geometry from what is on it. The boot sector is only one witness: it may be missing or wrong.
 import { isDeepStrictEqual } from 'node:util';
-import { type Remark, remark } from '../common/findings/notes.js';
+import { remark } from '../common/findings/notes.js';
 import { hasBootSignature, statedGeometry } from './boot-sector.js';
 import { DEFAULT_CODEPAGE } from './codepage.js';
-import { codepageOf, earlyDosDialect, foreignDialect, JAPANESE_2HD } from './dialects.js';
+import { codepageOf, earlyDosDialect, foreignDialect, JAPANESE_2HD, type Probe } from './dialects.js';
 import {
   decodeDirectory,
   type DirectoryEntry,
@@ -24,14 +24,6 @@ import {
   STANDARD_GEOMETRIES,
 } from './geometry.js';
 import { Table } from './table.js';
-
-export interface Probe {
-  geometry: Geometry;
-  /** What is odd or wrong about the boot sector. */
-  remarks?: Remark[];
-  /** Of the system that wrote it, where that shows. */
-  codepage?: number;
-}
 
 interface Weighed {
   geometry: Geometry;

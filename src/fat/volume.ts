@@ -18,7 +18,8 @@ import {
 } from './directory.js';
 import { Driver } from './driver.js';
 import { clusterOffset, DIRECTORY_ENTRY, FIRST_CLUSTER, type Geometry, roundUp } from './geometry.js';
-import { type Probe, probe, rootSlots } from './probe.js';
+import type { Probe } from './dialects.js';
+import { probe, rootSlots } from './probe.js';
 import { BAD, END_OF_CHAIN, FREE, Table } from './table.js';
 
 /** A FAT12 volume in memory. Wherever a folder is optional, leaving it out means the root. */

@@ -1,6 +1,7 @@
 // The ledger: sorts every input into a set, the ordinary disks, or what is passed over. It never throws, and never drops.
 import { basename } from 'node:path';
 import { isSameNumber } from '../common/disk-number.js';
+import { MAPPED_IMAGE } from '../containers/ddrescue.js';
 import { headOfDisks, identitiesOf, isSameSet } from './identity.js';
 import { isNamedLike } from './image-names.js';
 import { type FoundDisk, type FoundSet, type Input, isFound, isHarmless } from './input.js';
@@ -49,7 +50,7 @@ export function groupBySet(disks: FoundDisk[]): FoundDisk[][] {
   return sets;
 }
 
-const isRaw = ({ container, looseFiles }: Input): boolean => !container && !looseFiles;
+const isRaw = ({ container = MAPPED_IMAGE, looseFiles }: Input): boolean => container === MAPPED_IMAGE && !looseFiles;
 
 /** People keep a ZIP of a set, or the IMD that an image was made from, in the folder of the raw images. */
 function isCopy(disk: FoundDisk, set: FoundDisk[]): boolean {

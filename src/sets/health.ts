@@ -4,8 +4,14 @@ import { type FindingCode, worded } from '../common/findings/notes.js';
 import { count, span } from '../common/words.js';
 import { hasBootSignature } from '../fat/boot-sector.js';
 import { findInconsistency } from '../fat/check.js';
-import { type Geometry, LARGEST_FLOPPY, LARGEST_WITHOUT_PARAMETERS, standardGeometry } from '../fat/geometry.js';
-import { startsWithFiller } from '../fat/salvage/contents.js';
+import {
+  type Geometry,
+  LARGEST_FLOPPY,
+  LARGEST_WITHOUT_PARAMETERS,
+  SECTOR,
+  standardGeometry,
+} from '../fat/geometry.js';
+import { isMarkedBad, startsWithFiller } from '../fat/salvage/contents.js';
 import { imagingFaultOf } from '../fat/salvage/imaging.js';
 import type { Volume } from '../fat/volume.js';
 import type { DiskCheck, DiskDamage, Examination, RawDisk } from '../layouts/layout.js';
@@ -46,6 +52,12 @@ function lengthFaultOf({ volume, remarks, mayDifferInLength }: RawDisk): string 
   return found && !mayDifferInLength && !isHarmless ? worded(found, null) : undefined;
 }
 
+function hasMarkedSystemSector({ image, geometry }: Volume): boolean {
+  return span(1, geometry.dataOffset / SECTOR - 1).some((at) =>
+    isMarkedBad(image.subarray(at * SECTOR, (at + 1) * SECTOR)),
+  );
+}
+
 /** What is wrong with a disk, whatever it holds. */
 export function faultsOf(disk: RawDisk, isOfASet: boolean, skipped: DiskCheck[] = []): string[] {
   const { volume, looseFiles, unreadable } = disk;
@@ -53,6 +65,7 @@ export function faultsOf(disk: RawDisk, isOfASet: boolean, skipped: DiskCheck[] 
   return [
     checks('boot') && (volume ? bootFaultOf(volume, isOfASet) : !looseFiles && 'its file system is destroyed'),
     checks('consistency') && volume && findInconsistency(volume),
+    volume && hasMarkedSystemSector(volume) && 'an imaging tool marked a sector of its FATs or root directory as bad',
     imagingFaultOf(disk),
     checks('sectors') && unreadable.length > 0 && `${count(unreadable.length, 'sector')} cannot be read`,
     lengthFaultOf(disk),

@@ -26,10 +26,8 @@ export function hasName({ setName: name }: DiskIdentity, wanted: string): boolea
 
 /** Whether `wanted` is a set's name, or the start of its id. */
 export function answersTo(identity: DiskIdentity, wanted: string): boolean {
-  if (hasName(identity, wanted)) return true;
-  return (
-    wanted.length >= SHORTEST_ID && identity.setId !== undefined && identity.setId.startsWith(wanted.toLowerCase())
-  );
+  const { setId = '' } = identity;
+  return hasName(identity, wanted) || (wanted.length >= SHORTEST_ID && setId.startsWith(wanted.toLowerCase()));
 }
 
 function setsCalled(sets: FoundDisk[][], wanted: string): FoundDisk[][] {

@@ -117,6 +117,8 @@ function* nothingLaterIsMissed(given: Case) {
   if (inputsOf(given, seen).some((input) => isLacking(given, input))) return;
   for (const input of inputs.filter((each) => isLacking(given, each))) {
     const isUnreadable = input.state === 'destroyed' || (input.state === 'defaced' && later.includes(input.backup));
+    const isOfItsOwnSet = ({ code, subject }) => code === 'remains-of-disk' && subject.endsWith(input.path);
+    if (!later.includes(input.backup) && answer.findings.some(isOfItsOwnSet)) continue;
     if (isUnreadable && mayBeLaterSet(given, input)) yield breach('unreadable image excused', input.path);
   }
 }
@@ -175,6 +177,8 @@ function* noFalseAlarm(scene: Scene, { name, options }: Command, answer: Answer)
   const isOnlyAWarning = (input: Input) =>
     isLoneFullSet && name !== 'verify' && input.state === 'destroyed' && !input.isPacked && isNamedApart(input);
   if (!inputs.every((input) => input.state === 'sound' || isOnlyAWarning(input))) return;
+  // What cannot even be opened may be anything, whatever its name.
+  if (answer.findings.some(({ code, data }) => code === 'may-be-later-set' && data.kind === 'unreadable')) return;
   // The newest set of a chain may have deleted all that a mask matches.
   if (answer.error?.code === ErrorCode.NoFilesMatch && options.include?.[0] === 'ZED/') return;
   yield breach('false alarm', answer.error?.message ?? answer.problems[0]?.reason ?? 'not sound');

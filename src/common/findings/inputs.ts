@@ -41,6 +41,8 @@ export const INPUT_FINDINGS = {
   'may-be-later-set': (image: string, data: Unread) =>
     `${stateOf(image, data)} If it held a later set, these files may be old ones`,
   'remains-of-disk': (image: string) => `${image} is left out: it is taken for a destroyed disk of the set beside it.`,
+  'taken-for-disk': (image: string, { disk }: { disk: number }) =>
+    `${image} is too damaged to say what it is, and is taken for disk ${disk}.`,
   'other-run': (image: string) => `${image} does not go on from the disk before it, and may be of another backup`,
   'taken-to-follow': (folder: string) => `Headers are lost, so ${folder} is taken to follow the set before it.`,
   'subfolders-not-read': (folder: string, { subfolders }: { subfolders: string[] }) =>

@@ -6,7 +6,7 @@ import type { InputKind } from '../../common/findings/inputs.js';
 import { byNaturalOrder } from '../../common/natural-order.js';
 import { span } from '../../common/words.js';
 import { type Container, type ImageFile, refusal, unpackedFile } from '../../containers/container.js';
-import { withMapfile } from '../../containers/ddrescue.js';
+import { MAPPED_IMAGE, withMapfile } from '../../containers/ddrescue.js';
 import { formatOf } from '../../containers/table.js';
 import { tooManyImages } from '../../containers/zip.js';
 import { statedGeometry } from '../../fat/boot-sector.js';
@@ -95,7 +95,7 @@ class Examiner {
     const mapped = withMapfile(file);
     const input = this.examineRaw(mapped, mapped === file ? start : mapped.read(0, START_BYTES).image);
     if (!input.error && !input.identity?.parity) this.disks++;
-    return [mapped === file ? input : { ...input, container: 'an image with a ddrescue mapfile' }];
+    return [mapped === file ? input : { ...input, container: MAPPED_IMAGE }];
   }
 
   private async examineContainer(file: ImageFile, container: Container, depth: number): Promise<Input[]> {

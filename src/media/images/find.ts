@@ -41,7 +41,7 @@ export async function examineFolder(folder: string, job: Job, options: ExamineOp
 }
 
 /** Places the disks that do not say what they are, where a layout can tell from the other disks. */
-function adoptUnidentified(inputs: Input[]): void {
+function adoptUnidentified(inputs: Input[], job: Job): void {
   const identified = identitiesOf(inputs.filter(isFound));
   const others = [...identified];
   for (const input of inputs) {
@@ -51,6 +51,7 @@ function adoptUnidentified(inputs: Input[]): void {
     if (!disk.volume && disk.image.length % SECTOR !== 0) continue;
     const identity = adopt(disk, others);
     if (!identity || identified.some((other) => isSameNumber(other, identity))) continue;
+    if (input.kind !== 'ordinary') job.warn('taken-for-disk', input.location, { disk: identity.number });
     Object.assign(input, { kind: 'set', identity, error: undefined });
     others.push(identity);
   }
@@ -84,7 +85,7 @@ export async function find(
     } else if (path !== null && isFolder(path)) {
       const files = await examineFolder(path, job, options);
       const inside = options.ordinary ? files : withCopiedDisks(files, path);
-      if (!options.ordinary && images.length > 1) adoptUnidentified(inside);
+      if (!options.ordinary && images.length > 1) adoptUnidentified(inside, job);
       folders.push(path);
       inputs = inputs.concat(inside);
     } else if (path !== null) inputs.push(...(await examineFile(path, job, options)));
@@ -96,7 +97,7 @@ export async function find(
   const copied = withCopiedDisks(named);
   if (copied !== named) inputs = [...inputs.filter((input) => !named.includes(input)), ...copied];
   inputs = withCopiedPieces(inputs, folders);
-  adoptUnidentified(inputs);
+  adoptUnidentified(inputs, job);
   return { inputs, folders };
 }
 

@@ -27,8 +27,11 @@ export function looksLikeImage({ location, size = 0 }: NamedFile): boolean {
 
 const wasOfASet = (image: Buffer): boolean => image.subarray(0, SECTOR).includes(BANNER_START);
 
-/** As `shred` leaves a file. The start of a disk that is of any use can be compressed a little. */
-const isNoise = (start: Buffer): boolean => deflateRawSync(start, { level: 1 }).length >= start.length;
+/** As `shred` leaves a file, up to its blank end. The start of a disk that is of any use can be compressed a little. */
+function isNoise(start: Buffer): boolean {
+  const used = start.subarray(0, start.findLastIndex((byte) => byte !== start.at(-1)) + 1);
+  return used.length > SECTOR && deflateRawSync(used, { level: 1 }).length >= used.length;
+}
 
 export function kindOfVolume(volume: Volume, isWhole: boolean): InputKind {
   const isEmpty = volume.list().length === 0;
