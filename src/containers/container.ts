@@ -8,6 +8,8 @@ import { SECTOR } from '../fat/geometry.js';
 /** No floppy holds more, with every spare track and sector counted. Nothing is unpacked past this. */
 export const LARGEST_UNPACKED = 4 * 1024 * 1024;
 
+const DEFLATE_BEST_RATIO = 1032;
+
 /** A file of the host, in memory, or inside another. */
 export interface ImageFile {
   /** What messages call it. */
@@ -71,11 +73,27 @@ export function readBytes(file: ImageFile, position: number = 0, length: number 
   return image;
 }
 
+let bytesUnpacked = 0;
+
+/** Tells `report` how much `work` unpacked, even if it throws. What an inner call has reported is left out. */
+export function bytesUnpackedBy<Result>(work: () => Result, report: (bytes: number) => void): Result {
+  const before = bytesUnpacked;
+  try {
+    return work();
+  } finally {
+    report(bytesUnpacked - before);
+    bytesUnpacked = before;
+  }
+}
+
 /** Runs one of zlib's functions within the size of a floppy. */
 export function inflated(file: ImageFile, packed: Buffer, inflate: typeof gunzipSync): Buffer {
   try {
-    return inflate(packed, { maxOutputLength: LARGEST_UNPACKED });
+    const bytes = inflate(packed, { maxOutputLength: LARGEST_UNPACKED });
+    bytesUnpacked += bytes.length;
+    return bytes;
   } catch (error) {
+    bytesUnpacked += Math.min(LARGEST_UNPACKED, packed.length * DEFLATE_BEST_RATIO);
     if (systemCode(error) === 'ERR_BUFFER_TOO_LARGE') throw tooLarge(file);
     throw refusal(file, `damaged, and cannot be unpacked (${causeOf(error)}). Use another copy of it.`);
   }
@@ -102,7 +120,11 @@ type Unpack = () => Disk & { remarks?: Remark[] };
 let latest: { unpack: Unpack; disk: ReturnType<Unpack> } | undefined;
 
 function unpacked(unpack: Unpack): ReturnType<Unpack> {
-  if (latest?.unpack !== unpack) latest = { unpack, disk: unpack() };
+  if (latest?.unpack === unpack) return latest.disk;
+  const before = bytesUnpacked;
+  latest = { unpack, disk: unpack() };
+  // What was inflated has been counted already.
+  bytesUnpacked = Math.max(bytesUnpacked, before + latest.disk.image.length);
   return latest.disk;
 }
 

@@ -7,6 +7,7 @@ import { byNaturalOrder } from '../../common/natural-order.js';
 import { span } from '../../common/words.js';
 import { type Container, type ImageFile, refusal, unpackedFile } from '../../containers/container.js';
 import { MAPPED_IMAGE, withMapfile } from '../../containers/ddrescue.js';
+import { Effort, tooMuchWork } from '../../containers/effort.js';
 import { formatOf } from '../../containers/table.js';
 import { tooManyImages } from '../../containers/zip.js';
 import { statedGeometry } from '../../fat/boot-sector.js';
@@ -73,7 +74,14 @@ class Examiner {
   private files = 0;
   private disks = 0;
 
-  constructor(private readonly options: ExamineOptions) {}
+  constructor(
+    private readonly options: ExamineOptions,
+    private readonly effort: Effort,
+  ) {}
+
+  get isOverworked(): boolean {
+    return this.effort.isTooMuchFor(this.disks);
+  }
 
   get isOverLimit(): boolean {
     return this.files > MOST_FILES || this.disks > MAX_DISKS;
@@ -92,7 +100,7 @@ class Examiner {
       const error = refusal(file, `${format.name}, which backrite does not read. ${format.advice}`);
       return [unusable(file, 'unsupported', error)];
     }
-    const mapped = withMapfile(file);
+    const mapped = this.effort.count(() => withMapfile(file));
     const input = this.examineRaw(mapped, mapped === file ? start : mapped.read(0, START_BYTES).image);
     if (!input.error && !input.identity?.parity) this.disks++;
     return [mapped === file ? input : { ...input, container: MAPPED_IMAGE }];
@@ -101,13 +109,19 @@ class Examiner {
   private async examineContainer(file: ImageFile, container: Container, depth: number): Promise<Input[]> {
     const inner = await this.orRefusal(file, true, async () => {
       if (depth === DEEPEST_NESTING) throw refusal(file, 'packed too many times over. Unpack it first.');
-      const parts = (await container.open(file)).sort((one, other) => byNaturalOrder(one.location, other.location));
+      const parts = (await this.effort.count(() => container.open(file))).sort((one, other) =>
+        byNaturalOrder(one.location, other.location),
+      );
       const examined: Input[] = [];
       for (const part of parts) {
-        if (this.isOverLimit) break;
+        if (this.isOverLimit || this.isOverworked) break;
         await this.options.checkpoint?.();
         const remarks = [file.remarks ?? [], part.remarks ?? []].flat();
-        examined.push(...(await this.orRefusal(part, false, () => this.examine({ ...part, remarks }, depth + 1))));
+        examined.push(
+          ...(await this.orRefusal(part, false, () =>
+            this.examine(this.effort.watch({ ...part, remarks }), depth + 1),
+          )),
+        );
       }
       return examined;
     });
@@ -170,10 +184,13 @@ function fileOf(input: ImageInput): ImageFile {
 /** The disks in a file, or why there are none. Throws only if the file cannot be read. */
 export async function examineImage(input: ImageInput, options: ExamineOptions = {}): Promise<Input[]> {
   const file = fileOf(input);
-  const examiner = new Examiner(options);
-  let images = await examiner.examine(file, 0);
-  if (examiner.isOverLimit)
-    images = [{ ...unusable(file, 'unsupported', tooManyImages(file)), container: 'an archive' }];
+  const effort = new Effort(file.size);
+  const examiner = new Examiner(options, effort);
+  let images = await examiner.examine(effort.watch(file), 0);
+  if (examiner.isOverLimit || examiner.isOverworked) {
+    const error = examiner.isOverLimit ? tooManyImages(file) : tooMuchWork(file);
+    images = [{ ...unusable(file, 'unsupported', error), container: 'an archive' }];
+  }
   if (typeof input === 'string') return images.map((image) => ({ ...image, file: input }));
   // Bytes have no name that could clear them.
   return images.map((image) => (image.kind === 'no-image' ? { ...image, kind: 'no-file-system' } : image));
