@@ -115,5 +115,5 @@ function run(options: AddOptions, job: Job): Promise<Omit<AddResult, keyof Outco
 
 /** Copies files and folders onto one image as ordinary files. The image is left either as it was or complete. */
 export function add(given: AddOptions): Promise<AddResult> {
-  return runChecked(given, run);
+  return runChecked('add', given, run);
 }

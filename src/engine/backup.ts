@@ -157,5 +157,5 @@ async function run(options: BackupOptions, job: Job): Promise<Result> {
 
 /** Backs files up onto a set of disks. */
 export function backup(given: BackupOptions = {}): Promise<BackupResult> {
-  return runChecked(given, run);
+  return runChecked('backup', given, run);
 }

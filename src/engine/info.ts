@@ -42,7 +42,7 @@ async function describeSet(set: OpenSet): Promise<SetInfo> {
 
 /** Describes each set that it is given, and each disk. It needs no key, and any subset of the disks will do. */
 export function info(given: InfoOptions): Promise<InfoResult> {
-  return runChecked(given, (options, job) =>
+  return runChecked('info', given, (options, job) =>
     withSets(options, { ...LENIENT, purpose: 'overview' }, job, async (opened) => {
       const sets: SetInfo[] = [];
       for (const set of opened) sets.push(await describeSet(set));

@@ -45,7 +45,7 @@ export interface ListResult extends Outcome {
 
 /** Lists what a restore would give. Any subset of the disks will do. */
 export function list(given: ListOptions): Promise<ListResult> {
-  return runChecked(given, async (options, job) => {
+  return runChecked('list', given, async (options, job) => {
     const selection = await readSelection(options);
     return withSets(options, { ...LENIENT, lastFirst: true, anyDisk: true }, job, async (opened) => {
       job.report(Status.Searching);

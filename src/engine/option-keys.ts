@@ -5,6 +5,7 @@ import { invalidOption } from '../common/errors.js';
 import { nearMiss } from '../common/near-miss.js';
 import { type Job, type Outcome, runJob } from '../job/job.js';
 import type { JobOptions } from '../job/status.js';
+import { type AsDecided, type FunctionName, type OptionName, refuseUnhonoured } from './protections.js';
 
 interface Kind {
   /** Completes "… takes". */
@@ -30,7 +31,7 @@ const TEXTS: Kind = { wanted: 'an array of strings', accepts: (value) => [value]
 const NUMBER: Kind = { wanted: 'a number', accepts: (value) => typeof value === 'number' };
 const IMAGES: Kind = { wanted: 'paths or Uint8Arrays', accepts: (value) => [value].flat().every(isImage) };
 
-/** One table for all functions, since programs pass one object to several. */
+/** One table for all functions, since programs pass one object to several. Each also has a role in protections.ts. */
 const KINDS = {
   against: TEXT,
   allowEmpty: SWITCH,
@@ -81,7 +82,7 @@ const KINDS = {
   to: TEXT,
   touch: SWITCH,
   wait: NUMBER,
-} satisfies Record<string, Kind>;
+} satisfies Record<OptionName, Kind>;
 
 /** As in `signal: isTimed && timeout`. Leaving these out cannot do harm in silence. */
 const MAY_BE_FALSE = ['signal', 'passphrase'];
@@ -127,12 +128,15 @@ function knownOptions(given: Record<string, unknown>): Record<string, unknown> {
 type AllListed<Options> = Record<Exclude<keyof Options, keyof typeof KINDS>, 'must be listed in option-keys.ts'>;
 
 /** Runs a function of the API as a job, on options whose names and types have been checked. */
-export function runChecked<Options extends JobOptions, Result>(
-  given: Options & NoInfer<AllListed<Options>>,
+export function runChecked<Name extends FunctionName, Options extends JobOptions, Result>(
+  name: Name,
+  given: Options & NoInfer<AllListed<Options> & AsDecided<Name, Options>>,
   work: (options: Options, job: Job) => Promise<Result>,
 ): Promise<Result & Outcome> {
   return runJob(given, (job) => {
     checkUnknownKeys(given, job);
-    return work(knownOptions(given) as Options, job);
+    const options = knownOptions(given);
+    refuseUnhonoured(name, options);
+    return work(options as Options, job);
   });
 }

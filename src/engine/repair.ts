@@ -12,6 +12,7 @@ import { healthOf } from '../sets/health.js';
 import type { OpenSet } from '../sets/open-set.js';
 import { withSets } from './open-sets.js';
 import { runChecked } from './option-keys.js';
+import { requireOfSet } from './protections.js';
 
 export interface RepairOptions extends JobOptions {
   /** Image files, folders of them, or their bytes. Several reads of one disk are welcome. */
@@ -50,15 +51,16 @@ async function rebuild(set: OpenSet, output: NewImages): Promise<RepairResult['d
 
 /** Writes a whole, healthy copy of a set from what is left of it. It needs no key, and never changes its input. */
 export function repair(given: RepairOptions): Promise<RepairResult> {
-  return runChecked(given, async (options, job) => {
+  return runChecked('repair', given, async (options, job) => {
     const { to, imageNames } = options;
     if (!to) throw invalidOption(`Name the folder for the repaired set with ${option('to')}.`);
     const replacement = new ImageReplacement(job);
     try {
       const advice = 'A repair never changes its input: choose an empty folder.';
       const output = await NewImages.open({ to, imageNames, advice }, replacement, job);
-      const disks = await withSets(options, { salvage: true, repeats: true, purpose: 'one-set' }, job, (sets) => {
+      const disks = await withSets(options, { salvage: true, repeats: true, purpose: 'one-set' }, job, async (sets) => {
         if (sets.length > 1 && options.set === undefined) throw invalidOption('Repair one set of a chain at a time.');
+        await requireOfSet(options, sets.at(-1)!);
         return rebuild(sets.at(-1)!, output);
       });
       await replacement.commit();

@@ -131,7 +131,7 @@ async function restoreToStream(
 
 /** Restores a set, a chain of sets, or ordinary disks. */
 export function restore(given: RestoreOptions): Promise<RestoreResult> {
-  return runChecked(given, async (options, job) => {
+  return runChecked('restore', given, async (options, job) => {
     const { salvage = false, stdout } = options;
     oneOf(option('overwrite'), options.overwrite, OVERWRITES);
     const clash = stdout && FOLDER_OPTIONS.find((name) => options[name]);

@@ -161,7 +161,7 @@ async function compare(sets: OpenSet[], against: string, options: VerifyOptions,
 
 /** Checks every disk and every file, and writes nothing. An encrypted set's disks are checked even without the key. */
 export function verify(given: VerifyOptions): Promise<VerifyResult> {
-  return runChecked(given, (options, job) =>
+  return runChecked('verify', given, (options, job) =>
     withSets(options, { ...LENIENT, purpose: 'check' }, job, async (opened) => {
       const sets: SetReport[] = [];
       for (const set of opened) sets.push(await verifySet(set, options, job));

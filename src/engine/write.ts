@@ -12,6 +12,7 @@ import { healthOf } from '../sets/health.js';
 import { lacksADisk } from '../sets/missing.js';
 import { openSet } from './open-sets.js';
 import { runChecked } from './option-keys.js';
+import { requireOfSet } from './protections.js';
 
 export interface WriteOptions extends JobOptions, DriveOptions, ImageOptions {
   images: Image | Image[];
@@ -29,10 +30,12 @@ function damaged(location: string | undefined, what: string): BackriteError {
   return new BackriteError(ErrorCode.Damaged, `${location} is damaged: ${what}. Run ${command('verify')} on the set.`);
 }
 
-async function refuseDamaged(found: FoundSet, { signal, codepage }: WriteOptions): Promise<void> {
+async function refuseUnfit(found: FoundSet, options: WriteOptions): Promise<void> {
+  const { signal, codepage } = options;
   // A job of its own, so that the caller hears each status and warning once, from the copy.
   const quiet = new Job({ signal });
   const set = openSet(sourceOfImages({ ...found, copies: [] }, {}, quiet), { codepage }, quiet);
+  await requireOfSet(options, set);
   // An ordinary disk may be odd by design.
   if (layoutNamed(set.head.layout).isOrdinary) return;
   const [remains] = found.remains;
@@ -45,13 +48,13 @@ async function refuseDamaged(found: FoundSet, { signal, codepage }: WriteOptions
 
 /** Copies the images of a set onto disks, one after another in one drive. */
 export function write(given: WriteOptions): Promise<WriteResult> {
-  return runChecked(given, async (options, job) => {
+  return runChecked('write', given, async (options, job) => {
     if (options.drive === undefined) throw invalidOption(`Name the drive to write to with ${option('drive')}.`);
     checkDriveOptions(options);
     const sets = await findSets(options, { purpose: 'one-set' }, job);
     if (sets.length > 1 && options.set === undefined) throw invalidOption('Write one set of a chain at a time.');
     const set = sets.at(-1)!;
-    await refuseDamaged(set, options);
+    await refuseUnfit(set, options);
     const { copyImages } = await import('../media/drive/copier.js');
     return { disks: await copyImages(set.disks, options, job) };
   });
