@@ -7,8 +7,17 @@ const { CACHE_NAME, load } = require('./load.js');
 const filename = join(__dirname, '..', 'dist', 'cli.cjs');
 const cachePath = join(__dirname, '..', 'dist', CACHE_NAME);
 
+function readCache() {
+  try {
+    return readFileSync(cachePath);
+  } catch {
+    // It only saves time.
+    return undefined;
+  }
+}
+
 if (existsSync(filename)) {
-  const cache = existsSync(cachePath) ? readFileSync(cachePath) : undefined;
+  const cache = readCache();
   const { main } = load({ source: readFileSync(filename), filename, cache, require: createRequire(filename) });
   main(process.argv.slice(2));
 } else {

@@ -1,4 +1,5 @@
 import { ErrorCode, hostError, systemCode } from '../common/errors.js';
+import { checkEveryWrite } from '../files/standard-streams.js';
 import { isSwitchedOn } from './parse.js';
 import { printError, run } from './run.js';
 import { tuneRuntime } from './tuning.js';
@@ -8,6 +9,7 @@ export { run };
 
 export async function main(words: string[]): Promise<void> {
   tuneRuntime();
+  checkEveryWrite(process.stdout);
   // A reader that has seen enough, such as `head`, is no failure, and no reason to leave a job half done.
   process.stderr.on('error', () => {});
   process.stdout.on('error', (error) => {

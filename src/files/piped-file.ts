@@ -7,6 +7,7 @@ import { ErrorCode, hostError, orCannot } from '../common/errors.js';
 import { readFully } from '../common/read-fully.js';
 import { openNameless } from './drafts.js';
 import { writeFully } from './host.js';
+import { wholeWriterFor } from './standard-streams.js';
 
 const MOST_BYTES_IN_MEMORY = 64 * 1024 * 1024;
 const READ_STEP = 1024 * 1024;
@@ -60,9 +61,11 @@ export class PipedFile implements Sink {
     job: { signal?: AbortSignal; checkpoint(): Promise<void> },
   ): Promise<void> {
     if (this.counts.files === 0) return;
+    const writeWhole = wholeWriterFor(stream);
     try {
       for (const part of this.contents()) {
-        await writeTo(stream, part, job.signal);
+        if (writeWhole) writeWhole(part);
+        else await writeTo(stream, part, job.signal);
         await job.checkpoint();
       }
     } catch (error) {

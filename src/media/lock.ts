@@ -3,7 +3,17 @@
 // A run first makes a lock file of its own, and then looks for those of others, so of two runs at least one sees the
 // other. That needs no links and no help from the system, and so works on a FAT stick. A lock grows while its run
 // lives, which shows that a run on another machine has ended.
-import { closeSync, existsSync, openSync, readdirSync, readFileSync, rmSync, statSync, writeSync } from 'node:fs';
+import {
+  closeSync,
+  existsSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+  writeSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { millisecondsUp } from '../common/clock.js';
@@ -120,7 +130,7 @@ export class Lock {
     let isTaken = false;
     try {
       this.descriptor = openSync(this.path, 'ax');
-      writeSync(this.descriptor, JSON.stringify(this.request.claim));
+      writeFileSync(this.descriptor, JSON.stringify(this.request.claim));
       // If the place is full or gone, writing the images will say so.
       this.heartbeat = setInterval(() => orNothing(() => writeSync(this.descriptor!, ' ')), HEARTBEAT_MS).unref();
       isTaken = !(await hasRival(this.request));

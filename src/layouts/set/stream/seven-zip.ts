@@ -1,9 +1,11 @@
 // 7-Zip as WebAssembly, on worker threads. It sees a file system of its own, in memory, and never the host's.
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { type MessagePort, Worker } from 'node:worker_threads';
 import type { SevenZipModuleFactory } from '7z-wasm';
+import { isAddressSpaceLimited } from '../../../common/address-space.js';
 import { BackriteError, causeOf, ErrorCode } from '../../../common/errors.js';
-import { readShippedFile } from '../../../common/shipped-file.js';
+import { isSingleFileProgram, readShippedFile } from '../../../common/shipped-file.js';
 
 /** One call of the program, which reads one file and writes another. */
 interface Call {
@@ -106,14 +108,54 @@ async function releaseThread(thread: Thread): Promise<void> {
   idle.add(thread);
 }
 
+/** Without it, Node reserves 10 GB of addresses for each instance. It can only be given when Node starts. */
+const SMALL_RESERVATIONS = '--disable-wasm-trap-handler';
+/** Makes a process look like the port that `serve` answers on. It ends when its parent lets go of it. */
+const PROCESS_SCRIPT = `
+  process.on('uncaughtException', (error) => process.send({ failure: String(error.message) }));
+  process.once('message', ({ script, wasm, call }) => {
+    const port = { on: (_, answer) => answer(call), postMessage: (outcome) => process.send(outcome) };
+    new Function('require', 'compiled', 'port', script)(require, new WebAssembly.Module(wasm), port);
+  });
+  process.on('disconnect', () => process.exit());`;
+
+async function runInProcess(call: Call): Promise<Outcome> {
+  const script = `${readShippedFile('7z-wasm', '7zz.umd.js').toString()}
+    (${serve.toString()})(SevenZip, compiled, port);`;
+  const wasm = readShippedFile('7z-wasm', '7zz.wasm');
+  // Detached, so that Ctrl-C stops the job and is not taken for a failure of the codec.
+  const child = spawn(process.execPath, [SMALL_RESERVATIONS, '--eval', PROCESS_SCRIPT], {
+    stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+    serialization: 'advanced',
+    detached: true,
+    env: {},
+  });
+  try {
+    return await new Promise((resolve, reject) => {
+      child.on('error', reject);
+      child.on('close', () => reject(new Error('its process ended early')));
+      child.on('message', (answer: Outcome | { failure: string }) =>
+        'failure' in answer ? reject(new Error(answer.failure)) : resolve(answer),
+      );
+      child.send({ script, wasm, call });
+    });
+  } finally {
+    child.kill();
+  }
+}
+
 export function xzFailed(reason: string, cause?: unknown): BackriteError {
-  const advice = 'Free some memory if it is short, or else reinstall backrite.';
+  const advice = isAddressSpaceLimited()
+    ? 'Memory is limited by `ulimit -v`. Run backrite where that is unlimited.'
+    : 'Free some memory if it is short, or else reinstall backrite.';
   return new BackriteError(ErrorCode.Unsupported, `The xz codec cannot run: ${reason}. ${advice}`, { cause });
 }
 
-/** Calls made at once run at once, each on a thread. */
+/** Calls made at once run at once, each on a thread, or under `ulimit -v` in a process. */
 export async function runSevenZip(call: Call): Promise<Outcome> {
   try {
+    // A single-file program has no plain Node to start.
+    if (isAddressSpaceLimited() && !isSingleFileProgram()) return await runInProcess(call);
     const thread = takeThread();
     const input = new Uint8Array(call.input);
     thread.worker.postMessage({ ...call, input }, [input.buffer]);
