@@ -11,7 +11,7 @@ const forRelease = process.argv.includes('--types');
 if (forRelease) rmSync(DIST, { recursive: true, force: true });
 
 const inputs = await Promise.all([bundleCommandLine(DIST), bundleLibrary(DIST)]);
-writeFileSync(join(DIST, 'THIRD-PARTY-NOTICES.txt'), licenceNotices(inputs.flat()));
+writeFileSync(join(DIST, 'THIRD-PARTY-NOTICES.txt'), licenceNotices([...inputs.flat(), 'node_modules/7z-wasm']));
 
 if (forRelease) {
   const { writeDeclarations } = await import('./support/declarations.js');

@@ -26,7 +26,7 @@ async function gatherFiles(folder) {
     // Without this, the project's own settings would make the bundle strict.
     inputs.push(...(await bundle({ ...settings, tsconfigRaw: {} })));
   }
-  for (const path of ['package.json', 'bin/dos']) {
+  for (const path of ['package.json', 'LICENSE', 'bin/dos']) {
     fs.cpSync(join(ROOT, path), join(folder, 'backrite', path), { recursive: true });
   }
   for (const path of XZ_FILES) fs.cpSync(join(ROOT, 'node_modules', path), join(folder, path));
@@ -59,6 +59,8 @@ export async function buildPrograms(targets, outdir) {
   try {
     const embedded = join(work, 'embedded');
     writeLicences(outdir, await gatherFiles(embedded));
+    // A program that is passed on alone still has them, for `--licences`.
+    fs.cpSync(join(outdir, 'THIRD-PARTY-NOTICES.txt'), join(embedded, 'backrite/dist/THIRD-PARTY-NOTICES.txt'));
     const blob = await makeBlob(work, embedded);
     for (const target of targets) {
       const { node, name, prepare } = TARGETS[target];

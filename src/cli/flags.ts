@@ -66,7 +66,7 @@ export const GLOBAL_FLAGS = under('Output', {
   help: { ...toggle('Show this help'), alias: 'h' },
 });
 
-export const VERSION_FLAG = under('Output', { version: toggle('Show the version') });
+export const PROGRAM_FLAGS = under('Output', { version: toggle('Show the version') });
 
 export const SELECT_FLAGS = {
   include: repeatable('Only what matches this mask; can be repeated'),

@@ -1,7 +1,7 @@
 // The help texts.
 import yargs, { type Argv } from 'yargs';
 import type { Command } from './command.js';
-import { type Flags, GLOBAL_FLAGS, VERSION_FLAG } from './flags.js';
+import { type Flags, GLOBAL_FLAGS, PROGRAM_FLAGS } from './flags.js';
 import { widthOf } from './text.js';
 
 declare module 'yargs' {
@@ -39,7 +39,7 @@ async function withExamples(page: Argv, examples: Command['examples']): Promise<
 
 export function overview(commands: Command[]): Promise<string> {
   const usage = 'backrite COMMAND [options]\n\nBacks files up onto FAT12 floppy images, and restores them.';
-  const page = pageFor(usage, VERSION_FLAG);
+  const page = pageFor(usage, PROGRAM_FLAGS);
   for (const { name, summary } of commands) page.command(name, summary);
   return withExamples(page, [
     ['backup docs --to images', 'docs to as many images as it needs'],

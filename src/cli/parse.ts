@@ -2,12 +2,12 @@
 import { invalidOption } from '../common/errors.js';
 import { nearMiss } from '../common/near-miss.js';
 import { alternatives } from '../common/words.js';
-import { packageVersion } from '../files/package-files.js';
+import { licenceTexts, packageVersion } from '../files/package-files.js';
 import type { Command, Output } from './command.js';
 import { COMMANDS } from './commands/index.js';
 import { readFlags } from './flag-values.js';
 import { camelCase, checkedWords, flagNamed, isFlag, splitFlag, truthOf } from './flag-words.js';
-import { type Args, type Flags, GLOBAL_FLAGS, VERSION_FLAG } from './flags.js';
+import { type Args, type Flags, GLOBAL_FLAGS, PROGRAM_FLAGS } from './flags.js';
 import { refuseEscapedQuote } from './slips.js';
 
 const COMMAND_NAMES = COMMANDS.map(({ name }) => name);
@@ -73,8 +73,9 @@ async function helpText(command?: Command): Promise<string> {
 }
 
 async function withoutCommand(words: string[]): Promise<string> {
-  const flags = { ...GLOBAL_FLAGS, ...VERSION_FLAG };
+  const flags = { ...GLOBAL_FLAGS, ...PROGRAM_FLAGS };
   const { args } = readFlags(checkedWords(splitAtDashes(words)[0], flags, 'backrite'), flags);
+  if (args.licences) return licenceTexts();
   return args.version ? packageVersion() : helpText();
 }
 

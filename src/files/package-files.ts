@@ -12,3 +12,9 @@ export function readRestorer(name = 'BRESTORE.COM'): Buffer {
   const action = `open ${name} (reinstall backrite, or pass ${option('restorer', false)})`;
   return orCannot(ErrorCode.CannotOpen, action, () => readShippedFile('backrite', `bin/dos/${name}`));
 }
+
+export function licenceTexts(): string {
+  return ['LICENSE', 'dist/THIRD-PARTY-NOTICES.txt']
+    .map((path) => readShippedFile('backrite', path).toString())
+    .join('\n');
+}

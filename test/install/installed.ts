@@ -42,7 +42,18 @@ function expectSmallAndWithoutScripts(folder: string) {
   );
 }
 
-type Backrite = (words: string[], env?: Record<string, string>) => { status: number | null; stderr: string };
+type Backrite = (
+  words: string[],
+  env?: Record<string, string>,
+) => { status: number | null; stdout: string; stderr: string };
+
+export function expectLicences(backrite: Backrite) {
+  const { stdout } = backrite(['--licences']);
+  expect(stdout).toMatch(/^MIT License/);
+  expect(stdout).toMatch(/GNU LESSER GENERAL PUBLIC LICENSE\s+Version 2\.1[^]*END OF TERMS AND CONDITIONS/);
+  expect(stdout).toContain('not be used to develop a RAR');
+  expect(stdout).toMatch(/7-zip\.org\/a\/7z\d{4}-src[^]*github\.com\/use-strict\/7z-wasm/);
+}
 
 /** Makes a command load every file that it loads only on demand. `cwd` holds FILES. */
 export function expectEveryPartToWork(backrite: Backrite, cwd: string) {
@@ -55,6 +66,8 @@ export function expectEveryPartToWork(backrite: Backrite, cwd: string) {
   const firstDisk = (folder: string) => fs.readFileSync(join(cwd, folder, 'disk001.img'));
   const holdsRestorer = (folder: string, name: string) =>
     firstDisk(folder).includes(fs.readFileSync(join(ROOT, 'bin/dos', name)));
+
+  expectLicences(backrite);
 
   succeed('backup --from files --to secret --compress xz --encrypt');
   succeed('restore secret --to from-secret');

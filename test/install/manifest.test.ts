@@ -3,6 +3,8 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { CACHE_NAME, compile, load } from '../../bin/load.js';
 import { readJson, ROOT } from '../../scripts/support/project.js';
+import { backrite } from '../support/tools.js';
+import { expectLicences } from './installed.js';
 
 const PERMISSIVE = /^(MIT|ISC|BSD-[23]-Clause|Apache-2.0|BlueOak-1.0.0)$/;
 
@@ -23,6 +25,10 @@ test('the docs name every dependency whose licence is not a usual permissive one
   const names = others.map(([folder]) => folder.split('node_modules/').at(-1));
   expect(names).toContain('7z-wasm');
   for (const name of names) expect(docs).toContain(`| ${name} |`);
+});
+
+test('the command carries the LGPL, and says where the source of 7-Zip is', () => {
+  expectLicences((words) => backrite(words));
 });
 
 test('V8 takes the cache of the command line, unless the cache or the source has changed', () => {

@@ -1,6 +1,6 @@
 // A completion script for each shell, as lines. What they offer comes from the definitions of the commands.
 import type { Command } from '../command.js';
-import { type Flag, GLOBAL_FLAGS, VERSION_FLAG } from '../flags.js';
+import { type Flag, GLOBAL_FLAGS, PROGRAM_FLAGS } from '../flags.js';
 import { shellWord, singleQuotedForPowerShell } from '../shell.js';
 
 interface NamedFlag extends Flag {
@@ -9,7 +9,7 @@ interface NamedFlag extends Flag {
 
 /** Without a command, the flags of `backrite` alone. */
 function flagsOf(command?: Command): NamedFlag[] {
-  const flags = { ...(command?.flags ?? VERSION_FLAG), ...GLOBAL_FLAGS };
+  const flags = { ...(command?.flags ?? PROGRAM_FLAGS), ...GLOBAL_FLAGS };
   return Object.entries(flags).map(([name, flag]) => ({ ...flag, name }));
 }
 
