@@ -2,7 +2,6 @@
 import { statedGeometry } from '../fat/boot-sector.js';
 import { SECTOR, START_BYTES } from '../fat/geometry.js';
 import { type Container, hasText, ofAnyLength, partOf, readBytes, refusal } from './container.js';
-import { CONVERT } from './refused.js';
 
 /** Eight numbers: 0, a type, the header's size, the data's, a sector's, sectors a track, heads and cylinders. */
 function anexFields(start: Buffer): number[] {
@@ -20,21 +19,6 @@ export const anex86: Container = {
   open(file) {
     const [, , headerSize, dataSize] = anexFields(readBytes(file, 0, SECTOR));
     return [partOf(file, headerSize, dataSize)];
-  },
-};
-
-const DIM = { headerSize: 256, signatureAt: 0xab, tracksAt: 1, tracks: 160 };
-
-export const dim: Container = {
-  name: 'an X68000 DIM image',
-  matches: (start) => hasText(start, 'DIFC HEADER', DIM.signatureAt),
-  open(file) {
-    const isStored = readBytes(file, DIM.tracksAt, DIM.tracks);
-    const firstLeftOut = isStored.indexOf(0);
-    if (firstLeftOut > 0 && isStored.includes(1, firstLeftOut)) {
-      throw refusal(file, `a DIM image that leaves out tracks. ${CONVERT}`);
-    }
-    return [ofAnyLength(partOf(file, DIM.headerSize))];
   },
 };
 

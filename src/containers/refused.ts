@@ -1,12 +1,20 @@
 // Files that people take for raw images, and that cannot be read. Each is named, with the next step.
 import { statedGeometry } from '../fat/boot-sector.js';
-import { SECTOR } from '../fat/geometry.js';
+import { isDoubleSpace, isStacker } from '../fat/foreign.js';
+import { SECTOR, START_BYTES } from '../fat/geometry.js';
 import { isFat16 } from '../fat/probe.js';
 import { type Format, hasText } from './container.js';
 
-export const CONVERT =
-  'Convert it to IMD, for example with `gw convert` or the HxC software. Converting to a raw image hides which ' +
-  'sectors were unreadable, and can leave them out, which moves all later data.';
+const NOT_TO_RAW =
+  'Converting to a raw image hides which sectors were unreadable, and can leave them out, which moves all later data.';
+const convert = (how: string): string => `Convert it to IMD ${how}. ${NOT_TO_RAW}`;
+/** It knows a format only by the file's name. */
+const greaseweazle = (name: string, needs: string = ''): string =>
+  convert(`with Greaseweazle${needs}: \`gw convert --format ibm.scan ${name} disk.imd\``);
+const LIBDSK = convert('with LibDsk: `dsktrans -otype imd IMAGE disk.imd`');
+const HXC = convert('with the HxC software');
+const CONVERT = convert('with a program that reads it');
+const IN_DOS = 'Open it with that program in DOS, and copy its files off.';
 const UNPACK = 'Unpack it first.';
 const MOUNT = 'Read it with mtools, or mount it.';
 const FAT32_TYPE_AT = 82;
@@ -36,31 +44,43 @@ function isKryoFlux(start: Buffer): boolean {
   return start[0] === 0x0d && /KryoFlux|sck=/.test(start.toString('latin1', 0, SECTOR));
 }
 
+/** A batch file may start with the same word. */
+function isPcBackup(start: Buffer, size: number): boolean {
+  return hasText(start, 'PCBACKUP') && size > START_BYTES;
+}
+
 function statesFat16(start: Buffer): boolean {
   const stated = statedGeometry(start);
   return stated !== undefined && isFat16(stated);
 }
 
+/** What lies inside these can pass for a partition, or for an image behind a header. */
+export const OF_OTHER_PROGRAMS: RefusedFormat[] = [
+  refused('a compressed volume of DoubleSpace or DriveSpace', IN_DOS, isDoubleSpace),
+  refused('a compressed volume of Stacker', IN_DOS, isStacker),
+  refused('a backup disk of PC Tools (PCBACKUP)', 'Restore it with that program in DOS.', isPcBackup),
+];
+
 export const REFUSED: RefusedFormat[] = [
-  refused('an HFE image', CONVERT, ['HXCPICFE', 'HXCHFEV3']),
-  refused('a SuperCard Pro (SCP) flux image', CONVERT, ['SCP']),
-  refused('a KryoFlux stream', CONVERT, isKryoFlux),
+  refused('an HFE image', greaseweazle('disk.hfe'), ['HXCPICFE', 'HXCHFEV3']),
+  refused('a SuperCard Pro (SCP) flux image', greaseweazle('disk.scp'), ['SCP']),
+  refused('a KryoFlux stream', greaseweazle('track00.0.raw'), isKryoFlux),
   refused('an 86Box (86F) image', CONVERT, ['86BF']),
-  refused('a CopyQM image', CONVERT, ['CQ\x14']),
-  refused('an HxC MFM image', CONVERT, ['HXCMFM']),
-  refused('an IPF image', CONVERT, ['CAPS']),
-  refused('an Applesauce (A2R) flux image', CONVERT, ['A2R']),
-  refused('a CPC DSK image', CONVERT, ['MV - CPC']),
-  refused('an extended CPC DSK image', CONVERT, ['EXTENDED']),
-  refused('an Atari MSA image', CONVERT, ['\x0e\x0f\0']),
-  refused('an Atari Pasti (STX) image', CONVERT, ['RSY\0']),
-  refused('an Atari FastCopy (DIM) image', CONVERT, isFastCopy),
-  refused('a D88 image', CONVERT, isD88),
+  refused('a CopyQM image', LIBDSK, ['CQ\x14']),
+  refused('an HxC MFM image', HXC, ['HXCMFM']),
+  refused('an IPF image', greaseweazle('disk.ipf', ' and the CAPS library'), ['CAPS']),
+  refused('an Applesauce (A2R) flux image', greaseweazle('disk.a2r'), ['A2R']),
+  refused('a CPC DSK image', LIBDSK, ['MV - CPC']),
+  refused('an extended CPC DSK image', LIBDSK, ['EXTENDED']),
+  refused('an Atari MSA image', greaseweazle('disk.msa'), ['\x0e\x0f\0']),
+  refused('an Atari Pasti (STX) image', HXC, ['RSY\0']),
+  refused('an Atari FastCopy (DIM) image', HXC, isFastCopy),
+  refused('a D88 image', greaseweazle('disk.d88'), isD88),
   refused('an FDI image', CONVERT, ['Formatted Disk Image file', 'FDI']),
   refused('a PCE sector (PSI) image', CONVERT, ['PSI ']),
   refused('a PCE track (PRI) or flux (PFI) image', CONVERT, ['PRI ', 'PFI ']),
   refused('a MAME (MFI) image', CONVERT, ['MAMEFLOPPYIMAGE', 'MESSFLOPPYIMAGE']),
-  refused('a QEMU (qcow) image', 'Convert it with `qemu-img convert -O raw`.', ['QFI\xfb']),
+  refused('a QEMU (qcow) image', 'Convert it with `qemu-img convert -O raw IMAGE disk.img`.', ['QFI\xfb']),
   refused('an xz file', UNPACK, ['\xfd7zXZ\0']),
   refused('a bzip2 file', UNPACK, ['BZh']),
   refused('a Zstandard file', UNPACK, ['\x28\xb5\x2f\xfd']),

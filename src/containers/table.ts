@@ -1,11 +1,12 @@
 // Every container that is known. To add one, write its module and give it a line here.
 import { START_BYTES } from '../fat/geometry.js';
 import type { Container } from './container.js';
+import { dim } from './dim.js';
 import { gzip } from './gzip.js';
-import { anex86, anyHeader, dim, diskCopy, saveDskF } from './headers.js';
+import { anex86, anyHeader, diskCopy, saveDskF } from './headers.js';
 import { imageDisk } from './imd.js';
 import { partitioned } from './partitions.js';
-import { REFUSED, type RefusedFormat } from './refused.js';
+import { OF_OTHER_PROGRAMS, REFUSED, type RefusedFormat } from './refused.js';
 import { teledisk } from './td0.js';
 import { zip } from './zip.js';
 
@@ -19,6 +20,7 @@ const FORMATS: (Container | RefusedFormat)[] = [
   dim,
   saveDskF,
   diskCopy,
+  ...OF_OTHER_PROGRAMS,
   partitioned,
   anyHeader,
   ...REFUSED,

@@ -1,10 +1,12 @@
 // Puts the sectors of a track-by-track image, such as IMD or TD0, where a raw image has them.
 import type { Disk } from '../common/disk.js';
 import type { Remark } from '../common/findings/notes.js';
-import { clusterAt, FIRST_CLUSTER, type Geometry, hasTracks, MOST_CYLINDERS } from '../fat/geometry.js';
+import { statedGeometry } from '../fat/boot-sector.js';
+import { clusterAt, FIRST_CLUSTER, type Geometry, hasTracks, MOST_CYLINDERS, SECTOR } from '../fat/geometry.js';
 import { probe } from '../fat/probe.js';
 import { FREE, Table } from '../fat/table.js';
 import { type ImageFile, LARGEST_UNPACKED, refusal, sectorsOf, tooLarge, withUnreadable } from './container.js';
+import { xdfFormatOf, xdfSectors } from './xdf.js';
 
 export interface Sector {
   /** Where the drive's head stood. */
@@ -28,6 +30,8 @@ const LARGEST_SIZE_CODE = 7;
 const USUAL_CYLINDERS = [40, 77, 80];
 const SPARE_CYLINDERS = 4;
 const MOST_SECTORS_A_TRACK = 64;
+/** An X68000's 2HDE disk sets this bit in the head of every ID but the first. */
+const HEAD_MARK = 0x80;
 
 export const sectorSizeOf = (code: number): number | undefined =>
   code <= LARGEST_SIZE_CODE ? SMALLEST_SECTOR << code : undefined;
@@ -38,12 +42,42 @@ function commonest(values: number[]): number {
   return [...counts].sort(([one, oneCount], [other, otherCount]) => otherCount - oneCount || other - one)[0][0];
 }
 
+const numbersOf = (track: Sector[]): number[] => [...new Set(track.map(({ number }) => number))];
+
+/** As the boot sector says, or else as many as its track has. */
+function sectorsOfATrack([track]: Sector[][]): number {
+  const [{ data }] = track.toSorted((one, other) => one.number - other.number);
+  const stated = data && statedGeometry(data);
+  return stated && hasTracks(stated) ? stated.sectorsPerTrack : numbersOf(track).length;
+}
+
+/** How much too high the numbers of a side are, if its tracks are whole and yet do not start at 1. */
+function excessOf(tracks: Sector[][], head: number, perTrack: number): number {
+  const side = tracks.filter(([{ trackHead }]) => trackHead === head).map(numbersOf);
+  if (side.length === 0) return 0;
+  const lowest = commonest(side.map((numbers) => Math.min(...numbers)));
+  const highest = commonest(side.map((numbers) => Math.max(...numbers)));
+  if (lowest <= 1 || highest - lowest + 1 !== perTrack) return 0;
+  // One track that has more shows that the others have only lost their first sectors.
+  const hasMore = (numbers: number[]): boolean =>
+    lowest > perTrack
+      ? numbers.filter((number) => number <= highest).length > perTrack
+      : numbers.some((number) => number < lowest);
+  return tracks.map(numbersOf).some(hasMore) ? 0 : lowest - 1;
+}
+
 /** Mends IDs that cannot be meant as they stand, and leaves out sectors that are no part of the disk. */
 function withTrueIds(tracks: Sector[][]): Sector[] {
   const all = tracks.flat();
   const lowest = commonest(tracks.map((track) => Math.min(...track.map(({ number }) => number))));
   // A track that lacks its first sectors still counts from 1.
   const firstNumber = lowest === 0 || lowest > MOST_SECTORS_A_TRACK ? lowest : 1;
+  const perTrack = sectorsOfATrack(tracks);
+  const excess = [0, 1].map((head) => (firstNumber === 1 ? excessOf(tracks, head, perTrack) : 0));
+  // Among higher numbers, a boot sector is still number 1, where the machine looks for it.
+  const trueNumber = ({ number, trackHead }: Sector): number =>
+    number > excess[trackHead] ? number - excess[trackHead] - firstNumber + 1 : number - firstNumber + 1;
+  const headMark = commonest(all.map(({ head }) => head & HEAD_MARK));
   const hasOneHeadId = all.every(({ head }) => head === all[0].head);
   const hasTwoSides = all.some(({ trackHead }) => trackHead !== all[0].trackHead);
   const hasOnlyEvenIds = all.every(({ cylinder, trackCylinder }) => cylinder % 2 === 0 && cylinder === trackCylinder);
@@ -52,8 +86,8 @@ function withTrueIds(tracks: Sector[][]): Sector[] {
     .map((sector) => ({
       ...sector,
       cylinder: sector.cylinder / step,
-      head: hasOneHeadId && hasTwoSides ? sector.trackHead : sector.head,
-      number: sector.number - firstNumber + 1,
+      head: hasOneHeadId && hasTwoSides ? sector.trackHead : sector.head & ~headMark,
+      number: trueNumber(sector),
     }))
     .filter(({ cylinder, head, number }) => cylinder < MOST_CYLINDERS && head <= 1 && number >= 1);
 }
@@ -140,6 +174,16 @@ function layOut(index: SectorIndex, shape: Shape, geometry?: Geometry): Disk {
   return withUnreadable(image, unreadable);
 }
 
+/** Nothing for a disk of another kind. */
+function layOutXdf(sectors: Sector[]): Disk | undefined {
+  const format = xdfFormatOf(sectors);
+  if (!format) return undefined;
+  const index = new SectorIndex(sectors);
+  const parts = xdfSectors(format, (...id) => index.find(...id));
+  const unreadable = [...parts.keys()].filter((at) => !parts[at]);
+  return { image: Buffer.concat(parts.map((part) => part ?? Buffer.alloc(SECTOR))), unreadable };
+}
+
 /** Gathers tracks, within the bounds of a floppy. */
 export class TrackImage {
   private readonly tracks: Sector[][] = [];
@@ -159,6 +203,8 @@ export class TrackImage {
   }
 
   toDisk(remarks: Remark[]): Disk & { remarks: Remark[] } {
+    const xdf = layOutXdf(this.tracks.flat());
+    if (xdf) return { ...xdf, remarks };
     const sectors = this.tracks.length > 0 ? withTrueIds(this.tracksOfUsualSize()) : [];
     if (sectors.length === 0) throw refusal(this.file, 'without a sector that can be read. Image the disk again.');
     const seen = shapeOf(sectors);

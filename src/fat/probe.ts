@@ -194,7 +194,8 @@ export function probe(image: Buffer): Probe | undefined {
   const remarks = hasBootSignature(image) ? [] : [remark('boot-sector-unsigned')];
   const asStated = stated && { geometry: stated, remarks };
   if (stated && isTextbook(image, stated)) return asStated;
-  if (stated && isFat16(stated) && new Table(image, stated).isMarked(stated.fatCount - 1)) return undefined;
+  const table = stated && isFat16(stated) ? new Table(image, stated) : undefined;
+  if (table?.isMarked(table.copies.length - 1)) return undefined;
 
   const known = KNOWN_GEOMETRIES.filter((geometry) => mayHave(image, geometry));
   const standard = bestOf(known.map((geometry) => weigh(image, geometry)).filter((one) => one.convincing));

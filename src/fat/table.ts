@@ -1,3 +1,4 @@
+import { statedGeometry } from './boot-sector.js';
 import { FIRST_CLUSTER, type Geometry } from './geometry.js';
 
 export const FREE = 0;
@@ -14,6 +15,15 @@ export const entriesInTable = ({ fatSize }: Geometry): number => Math.floor(fatS
 /** Where the two bytes that hold a cluster's entry start, in a copy of the table. */
 export const entryOffset = (cluster: number): number => Math.floor(cluster * BYTES_PER_ENTRY);
 
+const XDF_SECTORS_A_TRACK = [19, 23, 46];
+
+/** An XDF disk has a tiny disk where its second FAT would be, for a DOS without the driver to see. */
+export function isXdf(image: Buffer, { sectorsPerTrack, fatOffsets, totalSectors }: Geometry): boolean {
+  if (!XDF_SECTORS_A_TRACK.includes(sectorsPerTrack) || fatOffsets.length !== 2) return false;
+  const tiny = statedGeometry(image.subarray(fatOffsets[1]));
+  return tiny !== undefined && tiny.totalSectors < totalSectors;
+}
+
 /** The copies of an image's file allocation table. Reads use one copy; writes go to all. */
 export class Table {
   readonly copies: Buffer[];
@@ -21,7 +31,8 @@ export class Table {
   readonly end: number;
 
   constructor(image: Buffer, geometry: Geometry) {
-    this.copies = geometry.fatOffsets.map((offset) => image.subarray(offset, offset + geometry.fatSize));
+    const offsets = isXdf(image, geometry) ? geometry.fatOffsets.slice(0, 1) : geometry.fatOffsets;
+    this.copies = offsets.map((offset) => image.subarray(offset, offset + geometry.fatSize));
     this.end = Math.min(FIRST_CLUSTER + geometry.clusterCount, entriesInTable(geometry));
   }
 

@@ -220,7 +220,7 @@ export class Volume {
   }
 
   private soundChain(entry: DirectoryEntry): { clusters: number[]; copy: number } {
-    for (let copy = 0; copy < this.geometry.fatCount; copy++) {
+    for (let copy = 0; copy < this.table.copies.length; copy++) {
       const clusters = this.clustersOf(entry, copy);
       if (clusters) return { clusters, copy };
     }

@@ -3,6 +3,7 @@ import { BackriteError, ErrorCode } from '../common/errors.js';
 import { diskName } from '../common/words.js';
 import { bootSector, statedGeometry } from '../fat/boot-sector.js';
 import { findInconsistency } from '../fat/check.js';
+import { isXdf } from '../fat/table.js';
 import type { DirectoryEntry } from '../fat/directory.js';
 import { describeContainer } from '../containers/table.js';
 import {
@@ -118,6 +119,8 @@ function isBadlyImaged({ image, givenLength }: Volume): boolean {
 export function damageOf(volume: Volume): string | undefined {
   if (!isDescribedByBootSector(volume)) return 'its boot sector does not describe it';
   if (isBadlyImaged(volume)) return 'its sectors are not where they belong, as after bad imaging';
+  // fatfs would write a second FAT over its tiny disk.
+  if (isXdf(volume.image, volume.geometry)) return 'it is an XDF disk, which backrite only reads';
   return isCutThroughFiles(volume) ? 'it is cut short, in the midst of its files' : findInconsistency(volume);
 }
 

@@ -27,7 +27,7 @@ function passedOver(_: string | null, { kind, images }: { kind: InputKind; image
     ordinary: "To get a disk's files, give its image alone.",
     damaged: "To get a disk's files, give its image alone.",
     unreadable: 'To see why, give an image alone.',
-    unsupported: 'To see how to convert an image, give it alone.',
+    unsupported: 'To see what an image is and how to read it, give it alone.',
   };
   return `${someOf(images)} ${what} left out. ${ways[kind] ?? ''}`.trimEnd();
 }

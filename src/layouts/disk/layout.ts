@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import { childOf, nameOf } from '../../common/paths.js';
 import { isFolder } from '../../fat/directory.js';
+import { compressorOf, dataMarkedBad } from '../../fat/foreign.js';
 import { isFatal } from '../../fat/salvage/contents.js';
 import type { FatScan, FoundEntry } from '../../fat/salvage/fat-scan.js';
 import type { DiskSource, Layout, ReadOptions } from '../layout.js';
@@ -44,7 +45,13 @@ async function takeInventory(diskSource: DiskSource, options: ReadOptions): Prom
       if (givenPath !== path) notes.warn('namesake-on-disk', image, { path, givenPath });
       paths.set(found, givenPath);
       digests.set(givenPath, digest);
+      // Such a file comes back whole, as any archive does, so nothing is lost.
+      const program = compressorOf(fatScan, found);
+      if (program) notes.warn('compressed-volume', image, { path: found.path, program });
     }
+    const hidden = dataMarkedBad(fatScan);
+    if (hidden) notes.warn('data-marked-bad', image, { clusters: hidden.clusters });
+    if (hidden?.isMainContent) gaps.push({ reason: `on ${image}, the data in bad clusters is not read`, disk: number });
     for (const gap of fatScan.gaps) gaps.push({ reason: `on ${image}, ${gap}`, disk: number });
     for (const remark of fatScan.remarks) notes.warnOf(image, remark);
   }
