@@ -66,7 +66,10 @@ export const GLOBAL_FLAGS = under('Output', {
   help: { ...toggle('Show this help'), alias: 'h' },
 });
 
-export const PROGRAM_FLAGS = under('Output', { version: toggle('Show the version') });
+export const PROGRAM_FLAGS = under('Output', {
+  version: toggle('Show the version'),
+  licences: toggle('Show the licences of backrite and of what it contains'),
+});
 
 export const SELECT_FLAGS = {
   include: repeatable('Only what matches this mask; can be repeated'),
