@@ -115,12 +115,15 @@ function isBadlyImaged({ image, givenLength }: Volume): boolean {
   return openImage({ image: given, unreadable: [] }).image !== given;
 }
 
+/** fatfs would write a second FAT over its tiny disk. */
+export function refuseXdf(subject: string, { image, geometry }: Volume): void {
+  if (isXdf(image, geometry)) throw new NotADiskError(subject, 'an XDF disk, which backrite only reads. Use another.');
+}
+
 /** Why a disk should not be written to as it is. */
 export function damageOf(volume: Volume): string | undefined {
   if (!isDescribedByBootSector(volume)) return 'its boot sector does not describe it';
   if (isBadlyImaged(volume)) return 'its sectors are not where they belong, as after bad imaging';
-  // fatfs would write a second FAT over its tiny disk.
-  if (isXdf(volume.image, volume.geometry)) return 'it is an XDF disk, which backrite only reads';
   return isCutThroughFiles(volume) ? 'it is cut short, in the midst of its files' : findInconsistency(volume);
 }
 
@@ -162,6 +165,7 @@ export function examineDisk(subject: string, image: Buffer, clearing: Clearing):
   if (geometry.imageSize > LARGEST_FLOPPY) {
     throw new NotADiskError(subject, 'larger than any floppy. Use another.');
   }
+  refuseXdf(subject, volume);
   const damage = damageOf(volume);
   const mayHoldFiles = damage !== undefined || volume.list().length > 0;
   const losesFiles = clearing.erase ? mayHoldFiles : held !== undefined;

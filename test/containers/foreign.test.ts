@@ -30,7 +30,7 @@ describe('an XDF disk', () => {
   test('is sound, and is not written to', async () => {
     const image = saved('disk.img', xdf());
     expect(await verify({ images: image })).toMatchObject({ sound: true, warnings: [] });
-    await expect(add({ image, sources: [saved('NEW', noise(9))] })).rejects.toThrow('XDF');
+    await expect(add({ image, sources: [saved('NEW', noise(9))] })).rejects.toThrow(/XDF.*Use another\.$/);
   });
 
   test('is read from its sectors of mixed sizes', async () => {

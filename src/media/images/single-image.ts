@@ -8,7 +8,7 @@ import { type Geometry, LARGEST_FLOPPY, standardGeometry } from '../../fat/geome
 import { Volume } from '../../fat/volume.js';
 import type { Job } from '../../job/job.js';
 import { identify } from '../../layouts/registry.js';
-import { damageOf, describeDisk, identityOf } from '../existing-disk.js';
+import { damageOf, describeDisk, identityOf, refuseXdf } from '../existing-disk.js';
 import { workPaths } from './image-folder.js';
 import { findOriginal, readOriginal } from './original.js';
 import { ImageReplacement } from './replacement.js';
@@ -72,6 +72,7 @@ function openOrdinary(path: string, image: Buffer, codepage?: number): Volume {
     const message = `${path} is not the image of a FAT floppy. Name the image first, and then the files.`;
     throw new BackriteError(ErrorCode.NotADisk, message);
   }
+  refuseXdf(path, volume);
   const damage = damageOf(volume);
   if (damage === undefined) return volume;
   const advice = 'Mend it with CHKDSK or fsck.fat, or use another image.';
