@@ -1,5 +1,4 @@
 // What every container module is given and gives: files, which are read as bytes and unreadable sectors.
-import type { gunzipSync } from 'node:zlib';
 import type { Disk } from '../common/disk.js';
 import { BackriteError, causeOf, ErrorCode, systemCode } from '../common/errors.js';
 import type { Remark } from '../common/findings/notes.js';
@@ -86,14 +85,17 @@ export function bytesUnpackedBy<Result>(work: () => Result, report: (bytes: numb
   }
 }
 
-/** Runs one of zlib's functions within the size of a floppy. */
-export function inflated(file: ImageFile, packed: Buffer, inflate: typeof gunzipSync): Buffer {
+type Inflate = (packed: Buffer, options: { maxOutputLength: number }) => Buffer;
+
+/** Unpacks within the size of a floppy. */
+export function inflated(file: ImageFile, packed: Buffer, inflate: Inflate): Buffer {
   try {
     const bytes = inflate(packed, { maxOutputLength: LARGEST_UNPACKED });
     bytesUnpacked += bytes.length;
     return bytes;
   } catch (error) {
     bytesUnpacked += Math.min(LARGEST_UNPACKED, packed.length * DEFLATE_BEST_RATIO);
+    if (error instanceof BackriteError) throw error;
     if (systemCode(error) === 'ERR_BUFFER_TOO_LARGE') throw tooLarge(file);
     throw refusal(file, `damaged, and cannot be unpacked (${causeOf(error)}). Use another copy of it.`);
   }

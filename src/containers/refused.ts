@@ -82,6 +82,7 @@ export const REFUSED: RefusedFormat[] = [
   refused('a MAME (MFI) image', CONVERT, ['MAMEFLOPPYIMAGE', 'MESSFLOPPYIMAGE']),
   refused('a QEMU (qcow) image', 'Convert it with `qemu-img convert -O raw IMAGE disk.img`.', ['QFI\xfb']),
   refused('an xz file', UNPACK, ['\xfd7zXZ\0']),
+  refused('a file of pack or of SCO compress', 'Unpack it first, with gzip.', ['\x1f\x1e', '\x1f\xa0']),
   refused('a bzip2 file', UNPACK, ['BZh']),
   refused('a Zstandard file', UNPACK, ['\x28\xb5\x2f\xfd']),
   refused('a RAR archive', UNPACK, ['Rar!\x1a\x07']),

@@ -16,6 +16,7 @@ import {
   unpackedFile,
 } from './container.js';
 import { isMapfileName } from './ddrescue.js';
+import { bareZip, findZip } from './zip-bounds.js';
 
 type Yauzl = typeof import('yauzl');
 
@@ -86,7 +87,8 @@ export const zip: Container = {
   matches: (start) => ['PK\x03\x04', 'PK00PK\x03\x04', 'PK\x05\x06'].some((text) => hasText(start, text)),
   async open(file) {
     try {
-      return await listFiles(file);
+      const bounds = findZip(file);
+      return await listFiles(bounds ? bareZip(file, bounds) : file);
     } catch (error) {
       if (error instanceof BackriteError) throw error;
       const cause = causeOf(error).replace(/\..*/s, '');

@@ -34,6 +34,8 @@ export interface Layout {
   identifyByStart?(start: Buffer): DiskIdentity | undefined;
   /** Finds the disks whose files were copied into one folder. */
   identifyLoose?(files: LooseFile[]): { identity: DiskIdentity; files: LooseFile[] }[];
+  /** The copied-off file without which this one is of no use. Both names are in capitals. */
+  partnerOf?(name: string): string | undefined;
   /** Finds copied-off disks of one file each, which only the others can number. It gets all folders' files, in order. */
   identifyLooseTogether?(files: LooseFile[]): { identity: DiskIdentity; file: LooseFile }[];
   /** Whether two disks that pass for one set come from different backups, where no `fingerprint` shows it. */

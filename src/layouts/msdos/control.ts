@@ -1,10 +1,11 @@
-// Reads the disks of DOS 3.3 to 5: BACKUP.nnn, with its catalog in CONTROL.nnn.
+// Reads the disks of DOS 3.3 to 5 and of OS/2: BACKUP.nnn, with its catalog in CONTROL.nnn.
 import { count } from '../../common/words.js';
 import { hasControls } from '../../fat/codepage.js';
 import { joinDos } from '../../fat/dos-paths.js';
 import { SECTOR } from '../../fat/geometry.js';
 import { type FileData, isFatal, isFiller } from '../../fat/salvage/contents.js';
 import type { DiskFile } from '../shared/open-disk.js';
+import { Os2ControlReader } from './os2-control.js';
 import {
   decodeFile,
   decodeFolder,
@@ -20,6 +21,12 @@ import {
 } from './records.js';
 
 export const CONTROL_NAME = /^CONTROL\.(?!000)(\d{3})$/;
+
+/** The name of the other file of a disk's pair. */
+export function partnerOf(name: string): string | undefined {
+  const [, half, digits] = /^(BACKUP|CONTROL)\.(\d{3})$/.exec(name) ?? [];
+  return half && `${half === 'BACKUP' ? 'CONTROL' : 'BACKUP'}.${digits}`;
+}
 
 /** Follows the counts and links, which leave out the record of a file that found no room. */
 class ControlReader {
@@ -123,6 +130,16 @@ class ControlReader {
   }
 }
 
+/** The header does not say which system wrote it. If the first record is damaged, the later ones do. */
+function readCatalog(contents: FileData, holder: string): ControlReader | Os2ControlReader {
+  const dos = new ControlReader(contents, holder);
+  const os2 = new Os2ControlReader((start, length) => dos.bytesAt(start, length), contents.data.length, holder);
+  if (!os2.startsWithFolder) dos.readFolders();
+  if (dos.records.length > 0) return dos;
+  os2.readFolders();
+  return os2.startsWithFolder || os2.records.length > 0 ? os2 : dos;
+}
+
 /** Parts lie end to end, so one that adjoins neither of its neighbours has a wrong offset. */
 function checkOffsets(records: PartRecord[], dataSize: number, areEndToEnd: boolean): void {
   const withData = records.filter((record) => record.size > 0);
@@ -144,8 +161,7 @@ function checkOffsets(records: PartRecord[], dataSize: number, areEndToEnd: bool
 /** Apart from `readControl`, so that it does not keep the image alive. */
 function recordReaderOf(contents: FileData, holder: string, dataSize: number | undefined): () => PartRecord[] {
   return () => {
-    const reader = new ControlReader(contents, holder);
-    reader.readFolders();
+    const reader = readCatalog(contents, holder);
     const areEndToEnd = !reader.hasLongRecords && !reader.isDamaged && reader.lostRecords === 0;
     if (dataSize !== undefined) checkOffsets(reader.records, dataSize, areEndToEnd);
     return reader.records;
@@ -158,11 +174,10 @@ export function readControl(control: DiskFile, files: DiskFile[]): DiskRecords |
   const holder = `BACKUP.${digits}`;
   const data = files.find((file) => file.key === holder);
   const contents = control.read();
-  const reader = new ControlReader(contents, holder);
-  const header = decodeHeader(reader.bytesAt(0, HEADER_BYTES) ?? Buffer.alloc(0));
-  reader.readFolders();
-  const isDamagedControl =
-    reader.records.length > 0 || (control.size >= HEADER_BYTES && !reader.bytesAt(0, HEADER_BYTES));
+  const reader = readCatalog(contents, holder);
+  const headerBytes = reader.bytesAt(0, HEADER_BYTES);
+  const header = headerBytes && decodeHeader(headerBytes);
+  const isDamagedControl = reader.records.length > 0 || (control.size >= HEADER_BYTES && !headerBytes);
   if (!header && !(data && isDamagedControl)) return undefined;
 
   const { records, lostRecords } = reader;
@@ -173,6 +188,11 @@ export function readControl(control: DiskFile, files: DiskFile[]): DiskRecords |
   else if (header.number !== Number(digits)) gaps.push(`${control.key} calls itself disk ${header.number}`);
   if (gaps.length === 0 && !reader.hasLongRecords && data && recordedBytes < data.size) {
     gaps.push(`${control.key} has no record for the last ${count(data.size - recordedBytes, 'byte')} of ${holder}`);
+  }
+  // OS/2 leaves stale records that have data, so only the sum shows that no count is too low.
+  const unclaimed = (data?.size ?? 0) - records.reduce((sum, { size }) => sum + size, 0);
+  if (gaps.length === 0 && reader instanceof Os2ControlReader && unclaimed > 0) {
+    gaps.push(`${control.key} has no record for ${count(unclaimed, 'byte')} of ${holder}`);
   }
   return {
     format: 'DOS 3.3',

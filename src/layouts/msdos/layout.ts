@@ -1,6 +1,7 @@
 import { fromStamp } from '../../fat/dos-time.js';
 import type { WritableLayout } from '../layout.js';
 import { InventoryArchive } from '../shared/archive.js';
+import { partnerOf } from './control.js';
 import { recordsOf, identify, identifyLoose } from './identify.js';
 import { takeInventory } from './inventory.js';
 import { write } from './writer.js';
@@ -22,6 +23,7 @@ export const msdosLayout: WritableLayout = {
   },
   identify,
   identifyLoose,
+  partnerOf,
   ownEntries(volume) {
     const identity = identify({ image: volume.image, unreadable: [], volume });
     if (!identity) return [];

@@ -93,18 +93,23 @@ export function encodeFile(record: Required<FileRecord>): Buffer {
   return bytes;
 }
 
-export function decodeFile(bytes: Buffer): Required<FileRecord> {
+/** A file's record from its flags to its time, which is the same in OS/2. */
+export function decodePart(bytes: Buffer): Omit<Required<FileRecord>, 'name'> {
+  const at = (field: keyof typeof FileAt): number => FileAt[field] - FileAt.flags;
   return {
-    name: paddedName(bytes, FileAt.name, NAME_BYTES),
-    final: (bytes[FileAt.flags] & FINAL_PART) !== 0,
-    succeeded: (bytes[FileAt.flags] & SUCCEEDED) !== 0,
-    wholeSize: bytes.readUInt32LE(FileAt.wholeSize),
-    part: bytes.readUInt16LE(FileAt.part),
-    offset: bytes.readUInt32LE(FileAt.offset),
-    size: bytes.readUInt32LE(FileAt.size),
-    attributes: bytes.readUInt16LE(FileAt.attributes),
-    stamp: bytes.readUInt32LE(FileAt.stamp),
+    final: (bytes[0] & FINAL_PART) !== 0,
+    succeeded: (bytes[0] & SUCCEEDED) !== 0,
+    wholeSize: bytes.readUInt32LE(at('wholeSize')),
+    part: bytes.readUInt16LE(at('part')),
+    offset: bytes.readUInt32LE(at('offset')),
+    size: bytes.readUInt32LE(at('size')),
+    attributes: bytes.readUInt16LE(at('attributes')),
+    stamp: bytes.readUInt32LE(at('stamp')),
   };
+}
+
+export function decodeFile(bytes: Buffer): Required<FileRecord> {
+  return { name: paddedName(bytes, FileAt.name, NAME_BYTES), ...decodePart(bytes.subarray(FileAt.flags)) };
 }
 
 export interface PartRecord extends Omit<FileRecord, 'name'> {

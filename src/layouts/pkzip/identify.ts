@@ -4,26 +4,20 @@ import { MAX_DISKS } from '../../common/limits.js';
 import { span } from '../../common/words.js';
 import { findInconsistency } from '../../fat/check.js';
 import { decodeOem, DEFAULT_CODEPAGE } from '../../fat/codepage.js';
-import { findFills } from '../../fat/salvage/contents.js';
-import type { DiskIdentity, LooseFile, RawDisk } from '../layout.js';
+import type { DiskIdentity, RawDisk } from '../layout.js';
 import { OpenDisk } from '../shared/open-disk.js';
 import { withoutInnerZips } from './marks.js';
 import { describePiece, isLastPiece, type Piece, pieceOf, readPiece } from './piece.js';
 import { type CentralRecord, isSameName, type LocalHeader } from './records.js';
 
 const LABEL = /^PKBACK# ?(\d{3})$/i;
-const PIECE_NAME = /\.(zip|z\d\d+)$/i;
-const NUMBERED_NAME = /\.z(\d\d+)$/i;
-/** What people add to tell copies of one name apart: "BACKUP (2)", "BACKUP_2", "DISK2". */
-const COPY_NUMBER = /[ _-]*\(?\d+\)?$/;
-const LOOSE_NAME = /\.(zip|z\d\d+|\d{3})$/i;
-/** Larger files never were on a floppy, and are not worth reading to find that out. */
-const LARGEST_LOOSE_PIECE = 8 * 1024 * 1024;
+const PIECE_NAME = /\.(zipx?|zx?\d\d+)$/i;
+export const NUMBERED_NAME = /\.zx?(\d\d+)$/i;
 
 // What the directory on the last disk says of the other pieces.
 
 /** The part of the directory that is on the last piece. */
-function directoryOn({ end, marks }: Piece): CentralRecord[] {
+export function directoryOn({ end, marks }: Piece): CentralRecord[] {
   if (!end) return [];
   const start = end.directory.disk === end.disk ? end.directory.offset : 0;
   return marks.flatMap(({ offset, central }) => (central && offset >= start ? central : []));
@@ -84,9 +78,14 @@ export function areOfDifferentRuns(one: DiskIdentity, other: DiskIdentity): bool
   return contradicts(pieceOf(one), other) || contradicts(pieceOf(other), one);
 }
 
-const zipStem = (name: string): string => name.toUpperCase().replace(/\.[^.]*$/, '');
+export const zipStem = (name: string): string => name.toUpperCase().replace(/\.[^.]*$/, '');
 
-function identityOf(piece: Piece, number: number, stem: string | undefined, fillsItsDisk: boolean): DiskIdentity {
+export function identityOf(
+  piece: Piece,
+  number: number,
+  stem: string | undefined,
+  fillsItsDisk: boolean,
+): DiskIdentity {
   const identity: DiskIdentity = { layout: 'pkzip', number, parity: false, details: piece };
   identity.last = isLastPiece(piece, fillsItsDisk);
   if (identity.last) identity.dataDisks = number;
@@ -100,7 +99,7 @@ function numberIn(text: string | undefined, pattern: RegExp): number | undefined
   return number >= 1 && number <= MAX_DISKS ? number : undefined;
 }
 
-const ownNumberOf = (piece: Piece): number | undefined => (piece.isFirst ? 1 : piece.end?.disk);
+export const ownNumberOf = (piece: Piece): number | undefined => (piece.isFirst ? 1 : piece.end?.disk);
 
 /** The files that may be a piece, the largest first. A label can outlive its set, so a whole ZIP is never one. */
 function candidatesOn(disk: OpenDisk): Piece[] {
@@ -147,7 +146,7 @@ export function identify(raw: RawDisk): DiskIdentity | undefined {
   return isPiece ? identityOn(raw, largest, labelled) : undefined;
 }
 
-function numberAmong(piece: Piece, name: string | undefined, others: DiskIdentity[]): number | undefined {
+export function numberAmong(piece: Piece, name: string | undefined, others: DiskIdentity[]): number | undefined {
   const stated = ownNumberOf(piece) ?? numberIn(name, NUMBERED_NAME);
   if (stated !== undefined) return stated;
   const place = placeAmong(piece, others);
@@ -171,37 +170,4 @@ export function adopt(raw: RawDisk, all: DiskIdentity[]): DiskIdentity | undefin
     if (number !== undefined && !isOnlyNoise) return identityOn(raw, piece, number);
   }
   return undefined;
-}
-
-function groupByName(files: LooseFile[]): Map<string, LooseFile[]> {
-  const numbered = new Set(files.filter(({ name }) => NUMBERED_NAME.test(name)).map(({ name }) => zipStem(name)));
-  const groups = new Map<string, LooseFile[]>();
-  for (const file of files) {
-    const stem = zipStem(file.name);
-    const key = numbered.has(stem) ? stem : stem.replace(COPY_NUMBER, '');
-    groups.set(key, [...(groups.get(key) ?? []), file]);
-  }
-  return groups;
-}
-
-function identifyGroup(stem: string, files: LooseFile[]): { identity: DiskIdentity; file: LooseFile }[] {
-  const pieces = files.flatMap((file) => {
-    const data = file.read();
-    const piece = describePiece({ data, damage: findFills(data) }, file.name);
-    return piece.isWhole ? [] : { file, piece };
-  });
-  const known = pieces.filter(({ piece }) => ownNumberOf(piece) !== undefined);
-  if (known.length === 0) return [];
-  const found: { identity: DiskIdentity; file: LooseFile }[] = [];
-  for (const { file, piece } of new Set([...known, ...pieces])) {
-    const others = found.map(({ identity }) => identity);
-    const number = numberAmong(piece, file.name, others);
-    if (number !== undefined) found.push({ identity: identityOf(piece, number, stem, false), file });
-  }
-  return found.sort((one, other) => one.identity.number - other.identity.number);
-}
-
-export function identifyLooseTogether(files: LooseFile[]): { identity: DiskIdentity; file: LooseFile }[] {
-  const candidates = files.filter(({ name, size }) => LOOSE_NAME.test(name) && size <= LARGEST_LOOSE_PIECE);
-  return [...groupByName(candidates)].flatMap(([stem, group]) => identifyGroup(stem, group));
 }

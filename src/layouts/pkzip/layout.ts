@@ -1,8 +1,9 @@
 // A ZIP that PKZIP spread over several disks. docs/formats/pkzip.md has the bytes.
 import type { Description, Layout } from '../layout.js';
 import { InventoryArchive } from '../shared/archive.js';
-import { adopt, areOfDifferentRuns, identify, identifyLooseTogether } from './identify.js';
+import { adopt, areOfDifferentRuns, identify } from './identify.js';
 import { takeInventory } from './inventory.js';
+import { identifyLooseTogether } from './loose-pieces.js';
 
 const DESCRIPTION: Description = { checksummed: true, compression: 'deflate' };
 

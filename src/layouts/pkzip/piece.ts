@@ -12,6 +12,8 @@ import { type EndRecord, hasSignature, Signature, SIGNATURE_LENGTH } from './rec
 export interface Piece {
   /** Its DOS name. Missing if the disk's directory is lost. */
   name?: string;
+  /** The bytes before it in its file, which no offset counts: a self-extractor's program. */
+  stubLength?: number;
   length: number;
   marks: Mark[];
   /** What could not be read, or looks filled by an imaging tool. */

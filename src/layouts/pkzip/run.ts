@@ -112,7 +112,11 @@ const versionsByReads = new WeakMap<OpenDisk[], FileData[]>();
 /** A version of the piece for each read of its disk. */
 function versionsIn(reads: OpenDisk[]): FileData[] {
   if (!versionsByReads.has(reads)) {
-    const all = reads.flatMap((disk) => readPiece(disk, pieceOf((disk.raw as LoadedDisk).identity).name) ?? []);
+    const all = reads.flatMap((disk) => {
+      const { name, stubLength, length } = pieceOf((disk.raw as LoadedDisk).identity);
+      const contents = readPiece(disk, name);
+      return contents && stubLength ? slice(contents, stubLength, length) : (contents ?? []);
+    });
     const peersOf = (own: FileData): FileData[] =>
       all.filter((other) => other !== own && other.data.length === own.data.length);
     versionsByReads.set(reads, all.length === 1 ? all : all.map((own) => patched(own, peersOf(own))));

@@ -1,6 +1,7 @@
 // Disks of which there is no image, only the files that somebody copied off them.
 import { basename, dirname, join } from 'node:path';
 import { byNaturalOrder } from '../../common/natural-order.js';
+import { namesOrNone } from '../../files/host.js';
 import { copiedFilesIn, subfoldersOf } from '../../files/loose-files.js';
 import type { DiskIdentity, LooseFile } from '../../layouts/layout.js';
 import { LAYOUTS } from '../../layouts/registry.js';
@@ -20,15 +21,28 @@ function copiedDisk(location: string, identity: DiskIdentity, { folder, top, fil
   return { location, folder: top, kind: 'set', identity, looseFiles, load };
 }
 
-/** The inputs that are no disks themselves, by their folders. */
+/** A file that a backup holds may itself be a packed image, so such a one can be part of a copied disk too. */
+export const mayBeCopied = ({ error, container }: Input): boolean => Boolean(error ?? container);
+
+/** The files of the inputs, by their folders. */
 function copiesAmong(inputs: Input[]): CopiedFiles[] {
   const copies = new Map<string, CopiedFiles>();
-  for (const path of new Set(inputs.flatMap(({ file, error }) => (error && file) || []))) {
+  for (const path of new Set(inputs.flatMap(({ file }) => file ?? []))) {
     const folder = dirname(path);
     if (!copies.has(folder)) copies.set(folder, { folder, top: folder, files: [] });
     copies.get(folder)!.files.push(...copiedFilesIn(folder, [basename(path)]));
   }
   return [...copies.values()];
+}
+
+/** With the other half of each pair, where it lies beside the half that was named. */
+function withPartners(home: CopiedFiles): CopiedFiles {
+  const present = new Set(home.files.map(({ name }) => name.toUpperCase()));
+  const partners = [...present].flatMap((name) => LAYOUTS.flatMap((layout) => layout.partnerOf?.(name) ?? []));
+  const lacking = new Set(partners.filter((name) => !present.has(name)));
+  if (lacking.size === 0) return home;
+  const names = namesOrNone(home.folder).filter((name) => lacking.has(name.toUpperCase()));
+  return { ...home, files: [...home.files, ...copiedFilesIn(home.folder, names)] };
 }
 
 function copiesBelow(top: string): CopiedFiles[] {
@@ -70,7 +84,7 @@ function inPlaceOfFiles(disks: FoundDisk[], inputs: Input[]): Input[] {
 
 /** `inputs` are the files of one folder, or those that were named. People often give each disk a subfolder. */
 export function withCopiedDisks(inputs: Input[], folder?: string): Input[] {
-  const own = copiesAmong(inputs).map((home) => ({ ...home, top: folder ?? home.top }));
+  const own = copiesAmong(inputs.filter(mayBeCopied)).map((home) => withPartners({ ...home, top: folder ?? home.top }));
   const below = folder === undefined || inputs.some(isFound) ? [] : copiesBelow(folder);
   return inPlaceOfFiles(disksAmong([...own, ...below]), inputs);
 }
@@ -81,7 +95,7 @@ export function withCopiedPieces(inputs: Input[], folders: string[]): Input[] {
     return inPlaceOfFiles(piecesAmong([...copiesAmong(inputs), ...folders.flatMap(copiesBelow)]), inputs);
   }
   // Beside images, one piece alone is more likely an archive that is cut short.
-  const pieces = piecesAmong(copiesAmong(inputs));
+  const pieces = piecesAmong(copiesAmong(inputs.filter(({ error }) => error)));
   const hasFellow = (piece: FoundDisk): boolean =>
     pieces.some((other) => other !== piece && other.identity.setName === piece.identity.setName);
   return inPlaceOfFiles(pieces.filter(hasFellow), inputs);

@@ -91,7 +91,7 @@ class Examiner {
     this.files++;
     const start = file.read(0, START_BYTES).image;
     // A disk of a set is one even if its damaged boot sector reads like a container's signature.
-    const format = identifyByStart(start) ? undefined : formatOf(start, file.size);
+    const format = identifyByStart(start) ? undefined : formatOf(file, start);
     if (format && 'open' in format) {
       const images = await this.examineContainer(file, format, depth);
       return images.map((image) => ({ ...image, container: format.name }));

@@ -14,7 +14,7 @@ import { Status } from '../../job/status.js';
 import { adopt } from '../../layouts/registry.js';
 import { identitiesOf } from '../../sets/identity.js';
 import { type Input, isFound, isHarmless } from '../../sets/input.js';
-import { withCopiedDisks, withCopiedPieces } from './copied-disks.js';
+import { mayBeCopied, withCopiedDisks, withCopiedPieces } from './copied-disks.js';
 import { examineImage, type ExamineOptions, unopened } from './examine.js';
 import { retryWhileBusy } from './host-writes.js';
 import { CurrentFiles, expandImages, isInWorkFolder } from './image-folder.js';
@@ -93,7 +93,7 @@ export async function find(
   for (const { file } of inputs) if (file && isInWorkFolder(file)) job.warn('move-interrupted', dirname(dirname(file)));
   if (options.ordinary) return { inputs, folders };
 
-  const named = inputs.filter(({ folder, error }) => folder === undefined && error);
+  const named = inputs.filter((input) => input.folder === undefined && mayBeCopied(input));
   const copied = withCopiedDisks(named);
   if (copied !== named) inputs = [...inputs.filter((input) => !named.includes(input)), ...copied];
   inputs = withCopiedPieces(inputs, folders);
