@@ -15,7 +15,8 @@ import { type BackupTarget, type DiskSummary, type ReplacedSet, replacedSets } f
 import { type BackupOptions, type BackupSettings, settingsOf } from './backup-options.js';
 import { EmptySetGuard } from '../media/protection.js';
 import { reproducibleId } from '../files/host-file.js';
-import { changesSince, type Parent, readParent } from './increment.js';
+import { changesSince, type Parent, readParent, refuseDeletingAll } from './increment.js';
+import { requireChainStillThere, requireSameParent } from './increment.js';
 import { runChecked } from './option-keys.js';
 import { listOf } from './options.js';
 import { nothingToStore, scan, sourceOf } from './scanning.js';
@@ -94,6 +95,7 @@ async function store(run: Run, job: Job): Promise<Result> {
   const changes = parent && (await changesSince(parent, tree, job));
   const { entries = tree.entries, deleted = 0, increment } = changes ?? {};
   const common = { name, dryRun: Boolean(options.dryRun), deleted };
+  if (increment && !options.allowEmpty) refuseDeletingAll(increment);
 
   // An old increment that stayed would go on restoring changes that have since been undone.
   const isNeededAnyway = options.allowEmpty || diskTarget.mayReplace;
@@ -109,6 +111,8 @@ async function store(run: Run, job: Job): Promise<Result> {
   const recipe = { ...settings, layout: layout.name, newerThan: undefined, hasRestorer, parent: parent?.id };
   const id = isReproducible ? await reproducibleId(recipe, tree, job.checkpoint) : randomBytes(SET_ID_BYTES);
   emptySetGuard.increment = increment;
+  emptySetGuard.tree = tree;
+  if (options.drive !== undefined && diskTarget.mayReplace) await emptySetGuard.tryEachFile();
   const write: WriteJob = {
     source: sourceOf({ ...tree, entries }, isReproducible, job, emptySetGuard),
     diskTarget,
@@ -131,6 +135,7 @@ async function store(run: Run, job: Job): Promise<Result> {
   if (loss && parity === 0) job.warn('fragile-compression', null, { compression, loss });
   // The advice is worked out while the disks are flushed. A set that is whole does not fail for want of it.
   const advice = written.advise?.().catch(() => undefined);
+  if (parent) await requireChainStillThere(parent, job);
   const { disks, oldDisks } = await diskTarget.finish();
   const report = reportOf(written, await advice);
   return { ...common, ...report, id: id.toString('hex'), disks, replaced: replacedSets(oldDisks) };
@@ -144,11 +149,13 @@ async function run(options: BackupOptions, job: Job): Promise<Result> {
   }
   const parent = options.since === undefined ? undefined : await readParent({ ...options, ...encryption }, job);
   const emptySetGuard = new EmptySetGuard(Boolean(options.allowEmpty), job);
-  const protection = { protect: parent?.protect ?? (() => {}), whyKeepOld: emptySetGuard.whyKeepOld };
+  const { whyKeepOld, whyKeepWhole } = emptySetGuard;
+  const protection = { protect: parent?.protect ?? (() => {}), whyKeepOld, whyKeepWhole };
   const diskTarget = await openTarget(options, { ...settings, protection }, job);
   // A set that is replaced by name can then be replaced by that name again.
   if (options.set !== undefined && options.name === undefined) settings.name = diskTarget.oldName ?? settings.name;
   try {
+    if (parent) await requireSameParent(parent, job);
     return await store({ options, settings, encryption, parent, emptySetGuard, diskTarget }, job);
   } finally {
     await diskTarget.close();

@@ -7,10 +7,13 @@ import type { Tree } from '../files/scan.js';
 import type { DiskIdentity, ListedEntry, Increment } from '../layouts/layout.js';
 import type { BackupOptions } from './backup-options.js';
 import { hashOfFile } from '../files/host-file.js';
-import type { Job } from '../job/job.js';
+import { Job } from '../job/job.js';
 import { listOf } from './options.js';
 import { LENIENT, withSets } from './open-sets.js';
 import { Status } from '../job/status.js';
+import { find } from '../media/images/find.js';
+import { findSets, type ImageOptions, type ReadRules } from '../media/open-source.js';
+import { headOfDisks, setName } from '../sets/identity.js';
 import type { Protection } from '../media/protection.js';
 import { option } from '../common/option-names.js';
 import { layoutNamed } from '../layouts/registry.js';
@@ -18,9 +21,14 @@ import { layoutNamed } from '../layouts/registry.js';
 export interface Parent {
   id: string;
   entries: Map<string, ListedEntry>;
+  /** Where it was looked for, and the sets that were found there, oldest first. */
+  place: ImageOptions;
+  chain: DiskIdentity[];
   /** Protects the sets that the new one will need. */
   protect: Protection['protect'];
 }
+
+const ONE_SET: ReadRules = { ...LENIENT, purpose: 'one-set' };
 
 interface Changes {
   /** What is new or changed, and the folders above it. */
@@ -61,8 +69,8 @@ export async function readParent(options: BackupOptions, job: Job): Promise<Pare
 
 function readCatalog(options: BackupOptions, job: Job): Promise<Parent> {
   const { since: images, passphrase, identities } = options;
-  const set = options.replace ? undefined : options.set;
-  return withSets({ images, set, passphrase, identities }, { ...LENIENT, purpose: 'one-set' }, job, async (sets) => {
+  const place = { images, set: options.replace ? undefined : options.set };
+  return withSets({ ...place, passphrase, identities }, ONE_SET, job, async (sets) => {
     const parent = sets.at(-1)!;
     const { layout, setId } = parent.head;
     if (!layoutNamed(layout).hasIncrements) {
@@ -80,8 +88,42 @@ function readCatalog(options: BackupOptions, job: Job): Promise<Parent> {
     }
     const entries = new Map(listing.entries.map((entry) => [entry.path, entry]));
     const chain = sets.map(({ head }) => head);
-    return { id: setId, entries, protect: protectorOf(chain, Boolean(options.replace || options.erase)) };
+    return { id: setId, entries, place, chain, protect: protectorOf(chain, Boolean(options.replace || options.erase)) };
   });
+}
+
+function requireAmong(found: (DiskIdentity | undefined)[], needed: DiskIdentity[]): void {
+  const gone = needed.find(({ setId }) => !found.some((identity) => identity?.setId === setId));
+  if (!gone) return;
+  const cause = `This increment builds on ${setName(gone)}, which was replaced or removed during the run`;
+  throw new BackriteError(ErrorCode.BrokenChain, `${cause}, so it could not be restored. Run it again.`);
+}
+
+/** Chooses the parent again. Once the target is locked, no other run can change what this finds there. */
+export async function requireSameParent({ place, chain }: Parent, job: Job): Promise<void> {
+  const sets = await findSets(place, ONE_SET, new Job({ signal: job.signal }));
+  requireAmong([headOfDisks(sets.at(-1)!.disks)], chain.slice(-1));
+}
+
+/** The target's lock does not cover a chain that lies elsewhere. */
+export async function requireChainStillThere({ place, chain }: Parent, job: Job): Promise<void> {
+  const { inputs } = await find(listOf(place.images), new Job({ signal: job.signal }), {});
+  const found = inputs.map(({ identity }) => identity);
+  requireAmong(
+    found,
+    chain.filter(({ setId }) => setId !== undefined),
+  );
+}
+
+/** That is how a source looks that is not mounted. */
+export function refuseDeletingAll({ earlier, tree }: Increment): void {
+  const isFile = ({ type }: Entry): boolean => type !== 'folder';
+  if (tree.some(isFile) || ![...earlier.values()].some(isFile)) return;
+  throw new BackriteError(
+    ErrorCode.NoFilesMatch,
+    'The source has no files, so the increment would record every file as deleted. Check that the source is mounted. ' +
+      `If that is right, pass ${option('allowEmpty')}.`,
+  );
 }
 
 /** A size and a time can stay the same while the contents change, so the contents decide. */

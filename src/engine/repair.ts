@@ -64,6 +64,7 @@ export function repair(given: RepairOptions): Promise<RepairResult> {
         return rebuild(sets.at(-1)!, output);
       });
       await replacement.commit();
+      await output.readBack();
       return { disks };
     } finally {
       await replacement.close();

@@ -94,6 +94,7 @@ function folderTarget(format: Format, images: NewImages, replacement: ImageRepla
     async finish() {
       const written = await images.finish();
       await replacement.commit();
+      await images.readBack();
       return written;
     },
     close: () => replacement.close(),

@@ -50,7 +50,8 @@ export function groupBySet(disks: FoundDisk[]): FoundDisk[][] {
   return sets;
 }
 
-const isRaw = ({ container = MAPPED_IMAGE, looseFiles }: Input): boolean => container === MAPPED_IMAGE && !looseFiles;
+export const isRaw = ({ container = MAPPED_IMAGE, looseFiles }: Input): boolean =>
+  container === MAPPED_IMAGE && !looseFiles;
 
 /** People keep a ZIP of a set, or the IMD that an image was made from, in the folder of the raw images. */
 function isCopy(disk: FoundDisk, set: FoundDisk[]): boolean {

@@ -1,5 +1,5 @@
 // The names of a set's images. The number in the first name counts up, and keeps its width.
-import { basename } from 'node:path';
+import { basename, parse } from 'node:path';
 import { invalidOption } from '../common/errors.js';
 import { option } from '../common/option-names.js';
 import type { DiskNumber } from '../common/disk-number.js';
@@ -9,20 +9,43 @@ import type { FoundDisk, Input } from './input.js';
 export const DEFAULT_IMAGE_NAME = 'disk001.img';
 /** What comes before the last digits ahead of the extension, those digits, and the rest. */
 const NUMBERED_NAME = /^([^.]*?|.*?(?=\d+\D*\.))(\d{1,9})([^\d.]*(?:\.[^.]*)?)$/;
+/** The same parts for a Gotek, which takes what follows the number for a title. */
+const GOTEK_NAME = /^(dska)(\d{4})(.*)$/i;
+/** As far as a Gotek's display counts. */
+const LAST_GOTEK_SLOT = 999;
 /** A path, a template, a hidden file, or the name of a parity disk. */
 const UNFIT_NAME = /[/\\%#]|^\.|^parity\d/i;
 const PACKERS_ENDING = /\.(gz|xz|bz2|zst|zip|7z|rar)$/;
 
+const partsOf = (name: string): string[] | undefined => (GOTEK_NAME.exec(name) ?? NUMBERED_NAME.exec(name))?.slice(1);
+
+export const isGotekName = (name: string): boolean => GOTEK_NAME.test(name) && !PACKERS_ENDING.test(name.toLowerCase());
+
+export const isPastLastSlot = (name: string): boolean =>
+  isGotekName(name) && Number(partsOf(name)![1]) > LAST_GOTEK_SLOT;
+
+/** A Gotek takes DSKA0001.HFE, dska0001.img and DSKA0001_Keen.img for one slot. Its prefix can be set. */
+export function slotOf(name: string): string {
+  const stem = parse(name).name.toLowerCase();
+  return /^dska\d{4}|^\D*\d{4}(?=\D*$)/.exec(stem)?.[0] ?? stem;
+}
+
+/** The name of a raw image in the lowest slot that is in use, spelt as the stick spells it. */
+export function firstGotekName(names: string[]): string | undefined {
+  const [lowest] = names.filter(isGotekName).sort((one, other) => slotOf(one).localeCompare(slotOf(other)));
+  return lowest?.replace(GOTEK_NAME, /[a-z]$/.test(lowest) ? '$1$2.img' : '$1$2.IMG');
+}
+
 export const isFirstImageName = (name: string): boolean => NUMBERED_NAME.test(name) && !UNFIT_NAME.test(name);
 
 /** The same for names that differ only in their number and case. */
-export const patternOf = (name: string): string => name.toLowerCase().replace(NUMBERED_NAME, '$1#$3');
+export const patternOf = (name: string): string => (partsOf(name)?.with(1, '#').join('') ?? name).toLowerCase();
 
 /** The name that is `steps` further on in the row. Nothing if the row has no such name. */
 export function shiftName(name: string, steps: number): string | undefined {
-  const parts = NUMBERED_NAME.exec(name);
+  const parts = partsOf(name);
   if (!parts) return undefined;
-  const [, start, digits, end] = parts;
+  const [start, digits, end] = parts;
   const number = Number(digits) + steps;
   return number < 0 ? undefined : start + String(number).padStart(digits.length, '0') + end;
 }

@@ -1,13 +1,15 @@
 // A plan of what a new set removes from its folder, and which names it takes. Nothing here touches the folder.
-import { basename, join, parse } from 'node:path';
+import { basename, join } from 'node:path';
 import { type DiskNumber, isSameNumber } from '../common/disk-number.js';
 import { BackriteError, causeOf, ErrorCode } from '../common/errors.js';
 import { option } from '../common/option-names.js';
+import type { DiskIdentity } from '../layouts/layout.js';
 import { writableLayoutNamed } from '../layouts/registry.js';
-import { groupBySet } from './collection.js';
+import { groupBySet, isRaw } from './collection.js';
 import { setName } from './identity.js';
 import { DEFAULT_IMAGE_NAME, fileName, imageName, isFirstImageName, nameInRow, patternOf } from './image-names.js';
-import { type FoundDisk, type Input, isFound } from './input.js';
+import { firstGotekName, isGotekName, slotOf } from './image-names.js';
+import { type FoundDisk, type Input, isFound, isHarmless } from './input.js';
 import { findMisfit } from './misfit.js';
 import { lacksADisk, namedAsMissing } from './missing.js';
 import { findOldSet, isNamedAlike, type Wishes } from './old-set.js';
@@ -27,9 +29,6 @@ export interface ReplacementPlan extends Wishes {
 }
 
 const DISK_1 = { number: 1, parity: false };
-
-/** A Gotek takes DSKA0001.HFE and DSKA0001.IMG for one slot. */
-const slotOf = (name: string): string => parse(name).name.toLowerCase();
 
 export function inputNamed({ inputs }: ReplacementPlan, name: string): Input | undefined {
   return inputs.find(({ file = '' }) => basename(file).toLowerCase() === name.toLowerCase());
@@ -91,6 +90,15 @@ function oldFirstName(plan: ReplacementPlan): string | undefined {
   return patternOf(imageNames) === patternOf(name) && diskOfOtherSet(plan, imageNames) && !beside ? name : undefined;
 }
 
+/** A Gotek finds the new images only if they are named as the others are. */
+function carriedOnName({ beside, imageNames, staying, others }: ReplacementPlan): string | undefined {
+  if (!beside || imageNames !== undefined) return undefined;
+  const names = others.flatMap((set) => nameInRow(set, DISK_1) ?? []);
+  const rows = names.filter((name) => /\.img$/i.test(name) && isFirstImageName(name));
+  const isOneRow = new Set(rows.map(patternOf)).size === 1 && patternOf(rows[0]) !== patternOf(DEFAULT_IMAGE_NAME);
+  return firstGotekName(staying) ?? (isOneRow ? rows[0] : undefined);
+}
+
 /** `names` are those of all that the folder holds. Throws if it is not clear which set goes, or if that must not. */
 export function planReplacement(inputs: Input[], names: string[], wishes: Wishes): ReplacementPlan {
   const raw = inputs.filter(({ container }) => !container);
@@ -108,7 +116,7 @@ export function planReplacement(inputs: Input[], names: string[], wishes: Wishes
     first,
     staying: names.filter((name) => !oldNames.has(name)),
   };
-  plan.first = oldFirstName(plan) ?? first;
+  plan.first = oldFirstName(plan) ?? carriedOnName(plan) ?? first;
   requireOneSet(plan);
   if (wishes.replace) refuseUnopened(plan);
   return plan;
@@ -133,6 +141,32 @@ export function namesUpTo(plan: ReplacementPlan, { number: last, parity }: DiskN
   return row;
 }
 
+/** Readers could not tell the new set from one that stays. Without an id, only `isSameImage` can show that. */
+export function refuseTwin(plan: ReplacementPlan, disk: DiskIdentity, isSameImage: (other: Input) => boolean): void {
+  const staying = plan.inputs.filter(isFound).filter((other) => isRaw(other) && !plan.oldSet.includes(other));
+  const isTwin = (other: FoundDisk): boolean =>
+    disk.setId === undefined
+      ? isSameNumber(other.identity, disk) && isSameImage(other)
+      : other.identity.setId === disk.setId;
+  const twin = staying.find(isTwin);
+  if (!twin) return;
+  throw new BackriteError(
+    ErrorCode.SetExists,
+    `${twin.location} is a disk of the very same set, and two copies in one folder cannot be told apart. ` +
+      `Move it, or choose another folder with ${option('to')}.`,
+  );
+}
+
+/** An image that stays, and that has this name's slot on a Gotek under another name. */
+function rivalForSlot(plan: ReplacementPlan, name: string, isOnHost: boolean): Input | undefined {
+  if (!isGotekName(name)) return undefined;
+  const going = [...removedBy(plan), isOnHost && inputNamed(plan, name)];
+  return plan.inputs.find((input) => {
+    const other = basename(input.file ?? '');
+    return isGotekName(other) && slotOf(other) === slotOf(name) && !isHarmless(input) && !going.includes(input);
+  });
+}
+
 /** What must go, besides the old set, for a new image to take a name. Throws if that may not go. */
 export function displacedBy(plan: ReplacementPlan, name: string, isOnHost: boolean): Input | undefined {
   const { to, replace, beside, oldSet, others, elsewhere = [] } = plan;
@@ -148,6 +182,11 @@ export function displacedBy(plan: ReplacementPlan, name: string, isOnHost: boole
   if (other) {
     const advice = `Pass ${option('beside')} to take the next free numbers.`;
     throw refuse(`${inTheWay}: it is a disk of ${setName(other.identity)}. ${advice}`);
+  }
+  const rival = rivalForSlot(plan, name, isOnHost);
+  if (rival) {
+    const advice = `Move it, or pass ${option('beside')} to take the next free numbers.`;
+    throw refuse(`${rival.file} is in the way: to a Gotek, it has the slot of ${name}. ${advice}`);
   }
   const input = inputNamed(plan, name);
   if (input?.identity || !isOnHost) return undefined;

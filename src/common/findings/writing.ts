@@ -25,6 +25,17 @@ export const WRITING_FINDINGS = {
   'spare-image-keeps-old-set': (image: string) =>
     `${image} is not needed, and is left as it is, with its part of the old set.`,
   'spare-image-loses-old-set': (image: string) => `${image} is not needed, and only loses its part of the old set.`,
+  'stale-mapfile': (image: string) =>
+    `${image} is new, but an old ddrescue mapfile beside it is taken to say which of its sectors are bad. Move the mapfile away.`,
+  'restore-will-fail': (folder: string, { cause }: { cause: string }) =>
+    `The set is written, but does not restore from among the other files in ${folder}. Move it to a folder of its own. ${cause}`,
+  'restore-needs-set': (folder: string, { set }: { set: string }) =>
+    `${folder} also holds another set, packed or copied. Move that away, or restore with ${option('set', set)}.`,
+  'restore-will-complain': (folder: string, { problem }: { problem: string }) =>
+    `The set is whole, but a restore from ${folder} will report a problem: ${problem}`,
+  'past-last-slot': (image: string) => `A Gotek's slots end at 999, so it may not reach ${image} or those after it.`,
+  'moved-aside': (image: string, { name }: { name: string }) =>
+    `A killed run left a set here, and another file has since taken the name ${name}. So that disk is now ${image}.`,
   'added-under-near-name': (path: string, { name }: { name: string }) =>
     `${path} is called ${name} on the disk: FAT cannot hold its name, or cannot tell it from another.`,
   'added-too-deep': (_image: string, { files }: { files: number }) =>

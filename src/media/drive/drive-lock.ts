@@ -63,7 +63,7 @@ export class DriveLock {
     for (const name of names) await this.hold(tmpdir(), name);
     if (image !== undefined && (await this.hold(dirname(image), basename(image)))) {
       // A move that a killed run left would later undo what is written now.
-      await recover(dirname(image), [basename(image)]).catch((error: unknown) => {
+      await recover(dirname(image), [basename(image)], this.job).catch((error: unknown) => {
         throw hostError(ErrorCode.CannotWrite, `write to ${dirname(image)}`, error);
       });
     }

@@ -91,7 +91,7 @@ export class DriveTarget implements BackupTarget {
     if (disk.losesFiles) {
       const old = { image: read.image, unreadable: read.unreadable, volume: Volume.open(read.image) };
       const oldSet = disk.held ? setAtStake(path, old, disk.held, this.settings.erase) : [];
-      await requireWorthTheLoss(`The disk in ${path}`, oldSet, this.settings.protection);
+      await requireWorthTheLoss(`The disk in ${path}`, oldSet, this.settings.protection, this.oldDisks.length === 0);
     }
     if (!(await this.prompter.write(plan, read, { cleared: disk.cleared, volume }))) return false;
     if (disk.held) this.oldDisks.push({ identity: disk.held, path });

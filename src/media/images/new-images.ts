@@ -11,18 +11,19 @@ import { Status } from '../../job/status.js';
 import type { DiskIdentity } from '../../layouts/layout.js';
 import { groupBySet } from '../../sets/collection.js';
 import { headOfDisks, setName } from '../../sets/identity.js';
-import { requireFirstImageName } from '../../sets/image-names.js';
+import { isPastLastSlot, requireFirstImageName } from '../../sets/image-names.js';
 import { type Input, isFound } from '../../sets/input.js';
 import { isRestOf, type Wishes } from '../../sets/old-set.js';
 import { displacedBy, inputNamed, namesUpTo, planReplacement, removedBy } from '../../sets/replacement.js';
-import { type ReplacementPlan, undeletable } from '../../sets/replacement.js';
-import { otherEntries } from '../existing-disk.js';
+import { refuseTwin, type ReplacementPlan, undeletable } from '../../sets/replacement.js';
+import { identityOf, otherEntries } from '../existing-disk.js';
 import { isWriteProtected, refuseMounted } from '../kernel.js';
 import { type Protection, requireWorthTheLoss } from '../protection.js';
 import { type DiskSummary, type OldDisk, summariseDisk } from '../target.js';
 import { examineFolder } from './find.js';
 import { visibleNames } from './image-folder.js';
 import { setPathsIn } from './own-paths.js';
+import { readBack } from './read-back.js';
 import type { ImageReplacement } from './replacement.js';
 
 export interface FolderSettings extends Wishes {
@@ -141,6 +142,9 @@ export class NewImages {
       await this.replacement.claimFolder(to);
       this.folderPlan = await planFor(this.settings, this.job);
     }
+    const isFirstAmongOthers = this.added.length === 0 && this.plan.inputs.length > 0;
+    const identity = isFirstAmongOthers && identityOf(volume.image, volume);
+    if (identity) refuseTwin(this.plan, identity, (other) => other.load().image.equals(volume.image));
     const path = this.locate(place);
     this.added.push({ summary: summariseDisk(place, null, volume), name: basename(path) });
     const displaced = displacedBy(this.plan, basename(path), existsSync(path));
@@ -171,9 +175,17 @@ export class NewImages {
         if (finalName !== name) await this.replacement.renameAdded(to, name, finalName);
         summary.path = join(to, finalName);
       }
+      const unreachable = names.find(isPastLastSlot);
+      if (unreachable) this.job.warn('past-last-slot', join(to, unreachable));
     }
     for (const { path } of oldDisks) this.job.report(Status.Erasing, path);
     return { disks, oldDisks };
+  }
+
+  /** After the commit. `isWholeSet` unless the set starts on other images. */
+  async readBack(isWholeSet: boolean = true): Promise<void> {
+    const paths = this.added.flatMap(({ summary }) => summary.path ?? []);
+    if (paths.length > 0) await readBack(this.settings.to, paths, isWholeSet, this.job);
   }
 
   private remove(inputs: Input[]): void {

@@ -149,6 +149,7 @@ export class OntoTarget implements BackupTarget {
     }
     const added = (await this.overflow?.finish(this.brokenUp)) ?? { disks: [], oldDisks: [] };
     await this.replacement.commit();
+    await this.overflow?.readBack(false);
     const disks = [...this.disks, ...added.disks].sort(byDiskNumber);
     const oldDisks = this.losing.flatMap(({ path, held }) => (held ? { path, identity: held } : []));
     return { disks, oldDisks: [...oldDisks, ...added.oldDisks] };

@@ -1,5 +1,5 @@
 // The one way in which image files are written: under a lock, and all at once. work-folders.ts has the steps.
-import { existsSync, lstatSync, mkdirSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, lstatSync, mkdirSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { chmod, chown, mkdir, rename, rm, rmdir } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { BackriteError, causeOf, ErrorCode, hostError } from '../../common/errors.js';
@@ -8,7 +8,8 @@ import { newRunId } from '../lock-owner.js';
 import { type Claim, Lock } from '../lock.js';
 import { flushFolder, refuseHeldOpen, writeFlushed } from './host-writes.js';
 import { realPathOf } from './image-folder.js';
-import { advance, finish, moveUp, OBSOLETE, pathOf, PEERS, recover, type WorkFolder } from './work-folders.js';
+import { advance, finish, moveUp, pathOf, recover, type WorkFolder } from './work-folders.js';
+import { EXPECTED, fingerprintOf, OBSOLETE, PEERS } from './work-folders.js';
 
 const WRITES_AT_ONCE = 4;
 
@@ -129,7 +130,7 @@ export class ImageReplacement {
     await guarded(first.subject, () => advance(first.work, 'ready'));
     this.isCommitted = true;
     for (const { work, subject } of changes) {
-      await finish(work).catch((cause: unknown) => {
+      await finish(work, this.job).catch((cause: unknown) => {
         const message =
           `The new set is whole, but not all of it could be moved into place at ${subject}: ${causeOf(cause)}. ` +
           'backrite reads it as it is, but other programs cannot. Run this again to finish the move.';
@@ -155,7 +156,7 @@ export class ImageReplacement {
     const work: WorkFolder = { folder, stage: 'draft', runId };
     const nothingYet = { added: new Set<string>(), removed: new Set<string>(), versions: new Map(), hasDraft: false };
     this.changes.set(folder, { work, lock, subject, ...nothingYet });
-    await recover(folder, claim);
+    await recover(folder, claim, this.job);
   }
 
   private changeIn(folder: string): Change {
@@ -178,6 +179,12 @@ export class ImageReplacement {
     const draft = this.makeDraft(change);
     const obsolete = obsoleteIn(change);
     const peers = all.filter((other) => other !== change).map(({ work }) => relative(change.work.folder, work.folder));
+    const expected = [...change.added, ...obsolete].flatMap(
+      (name) => fingerprintOf(join(change.work.folder, name)) ?? [],
+    );
+    // An empty file is an empty list, and needs no flush of its own.
+    if (expected.length === 0) writeFileSync(join(draft, EXPECTED), '');
+    else await writeFlushed(join(draft, EXPECTED), JSON.stringify(expected));
     if (obsolete.length > 0) await writeFlushed(join(draft, OBSOLETE), JSON.stringify(obsolete));
     if (peers.length > 0) await writeFlushed(join(draft, PEERS), JSON.stringify(peers));
     await flushFolder(draft);

@@ -11,6 +11,7 @@ import { identify } from '../../layouts/registry.js';
 import { damageOf, describeDisk, identityOf, refuseXdf } from '../existing-disk.js';
 import { workPaths } from './image-folder.js';
 import { findOriginal, readOriginal } from './original.js';
+import { readBackImage } from './read-back.js';
 import { ImageReplacement } from './replacement.js';
 
 /** Runs that add to one image take turns, as those of `make -j` must. */
@@ -106,6 +107,7 @@ export async function withSingleImage<T>(
       const padding = original.subarray(volume.image.length);
       await replacement.write(path, Buffer.concat([volume.image, padding]));
       await replacement.commit();
+      if (original.length === 0) await readBackImage(path, job);
     };
     return await work({ volume, isNew: formatted !== undefined, ownPaths: [path, ...workPaths(dirname(path))], save });
   } finally {
