@@ -75,7 +75,7 @@ describe('the other files of a folder', () => {
   });
 
   test.for(['set', 'plain', 'msdos'])('a second copy of a %s set is refused', async (layout) => {
-    const options = { layout, size: 160, reproducible: true };
+    const options = { layout, reproducible: true, ...SMALL };
     const set = await makeSet({ A: 'a' }, options);
     await expect(backup({ from: set.source, to: set.folder, beside: true, ...options })).rejects.toThrow(/same set/);
     expect(hashesOf((await restoreTo(set.folder)).to)).toEqual(hashesOf(set.source));
