@@ -20,6 +20,12 @@ export interface ImageFile {
   realLocation?: string;
   /** The file beside it whose location is this, if there is one. */
   neighbour?: (location: string) => ImageFile | undefined;
+  /** The files among which its mapfile may be, under any name. Each call gives the same array. */
+  siblings?: () => ImageFile[];
+  /** The location of the only other file that the user gave. */
+  givenWith?: string;
+  /** The locations of the mapfiles that it is read with. */
+  mapfiles?: string[];
   /** What the user should know of how it is read. */
   remarks?: Remark[];
 }

@@ -8,10 +8,10 @@ const NUMBER = '(0x[\\da-f]+|\\d+)';
 const PROGRESS_LINE = new RegExp(`^${NUMBER}\\s+[-?*/FG+](\\s+\\d+)?$`, 'i');
 const BLOCK_LINE = new RegExp(`^${NUMBER}\\s+${NUMBER}\\s+([-?*/+])$`, 'i');
 const HEADING = /^#.*(mapfile|logfile).*ddrescue/im;
-const OPENING_BYTES = 4096;
+export const OPENING_BYTES = 4096;
 const RESCUED = '+';
 
-interface Block {
+export interface Block {
   start: number;
   end: number;
   isRescued: boolean;
@@ -36,22 +36,21 @@ export function isMapfile(start: Buffer): boolean {
   return HEADING.test(text) || BLOCK_LINE.test(PROGRESS_LINE.test(first) ? second : first);
 }
 
-function blocksOf(image: ImageFile, mapfile: ImageFile): Block[] {
+export function blocksIn(bytes: Buffer, image: ImageFile, mapfile: string): Block[] {
   const advice = 'Mend it, or move it away to read the image without it.';
-  const lines = statementsOf(textOf(readBytes(mapfile)));
+  const lines = statementsOf(textOf(bytes));
   if (PROGRESS_LINE.test(lines[0] ?? '')) lines.shift();
-  if (lines.length === 0) throw refusal(image, `mapped by ${mapfile.location}, which lists no sectors. ${advice}`);
+  if (lines.length === 0) throw refusal(image, `mapped by ${mapfile}, which lists no sectors. ${advice}`);
   const blocks = lines.map((line): Block => {
     const [, position, size, status] = BLOCK_LINE.exec(line) ?? [];
-    if (!status)
-      throw refusal(image, `mapped by ${mapfile.location}, which has the line "${line.slice(0, 40)}". ${advice}`);
+    if (!status) throw refusal(image, `mapped by ${mapfile}, which has the line "${line.slice(0, 40)}". ${advice}`);
     return { start: numberOf(position), end: numberOf(position) + numberOf(size), isRescued: status === RESCUED };
   });
   return blocks.sort((one, other) => one.start - other.start);
 }
 
 /** What the map does not cover was never tried. */
-function unreadStretches(blocks: Block[]): [start: number, end: number][] {
+export function unreadStretches(blocks: Block[]): [start: number, end: number][] {
   const stretches: [number, number][] = [];
   let covered = 0;
   for (const { start, end, isRescued } of blocks) {
@@ -92,7 +91,16 @@ export function mapfileBeside({ location, realLocation, neighbour }: ImageFile):
 export function withMapfile(file: ImageFile): ImageFile {
   const mapfile = mapfileBeside(file);
   if (!mapfile) return file;
-  const blocks = blocksOf(file, mapfile);
+  const blocks = blocksIn(readBytes(mapfile), file, mapfile.location);
+  return mappedBy(file, blocks, mapfile.location, 'mapfile-used');
+}
+
+export function mappedBy(
+  file: ImageFile,
+  blocks: Block[],
+  mapfile: string,
+  why: 'mapfile-used' | 'mapfile-fits',
+): ImageFile {
   const stretches = unreadStretches(blocks);
   // ddrescue writes nothing for the sectors at the end that it cannot read.
   const mapped = blocks.at(-1)!.end;
@@ -100,7 +108,8 @@ export function withMapfile(file: ImageFile): ImageFile {
   return {
     location: file.location,
     size,
-    remarks: [...(file.remarks ?? []), remark('mapfile-used', { mapfile: mapfile.location })],
+    remarks: [...(file.remarks ?? []), remark(why, { mapfile })],
+    mapfiles: [...(file.mapfiles ?? []), mapfile],
     read(position, wanted) {
       const length = Math.max(0, Math.min(wanted, size - position));
       const { image, unreadable } = file.read(position, length);

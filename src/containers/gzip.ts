@@ -58,8 +58,8 @@ export function openPacked(file: ImageFile, unpackBytes: (file: ImageFile, packe
     image: inflated(file, readBytes(file), (packed) => unpackBytes(file, packed)),
     unreadable: [],
   });
-  const { location, realLocation, neighbour } = file;
-  return [{ ...unpackedFile(location, unpack), realLocation, neighbour }];
+  const { location, realLocation, neighbour, siblings, givenWith } = file;
+  return [{ ...unpackedFile(location, unpack), realLocation, neighbour, siblings, givenWith }];
 }
 
 export const gzip: Container = {

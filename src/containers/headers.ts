@@ -1,7 +1,19 @@
 // Raw images behind a header that only has to be skipped.
+import { span } from '../common/words.js';
 import { statedGeometry } from '../fat/boot-sector.js';
-import { SECTOR, START_BYTES } from '../fat/geometry.js';
-import { type Container, hasText, ofAnyLength, partOf, readBytes, refusal } from './container.js';
+import { clusterOffset, FIRST_CLUSTER, SECTOR, START_BYTES } from '../fat/geometry.js';
+import { Volume } from '../fat/volume.js';
+import {
+  type Container,
+  hasText,
+  type ImageFile,
+  LARGEST_UNPACKED,
+  ofAnyLength,
+  partOf,
+  readBytes,
+  refusal,
+  unpackedFile,
+} from './container.js';
 
 /** Eight numbers: 0, a type, the header's size, the data's, a sector's, sectors a track, heads and cylinders. */
 function anexFields(start: Buffer): number[] {
@@ -22,7 +34,26 @@ export const anex86: Container = {
   },
 };
 
-const SAVEDSKF = { compressed: '\xaa\x5a', sectorSizeAt: 4, headerSizeAt: 0x26 };
+const SAVEDSKF = { compressed: '\xaa\x5a', sectorSizeAt: 4, checksumAt: 20, sectorsAt: 34, headerSizeAt: 38 };
+
+function sumOfWords(data: Buffer): number {
+  let sum = 0;
+  for (let at = 0; at + 1 < data.length; at += 2) sum = (sum + data.readUInt16LE(at)) >>> 0;
+  return sum;
+}
+
+/** SaveDskF leaves out the unused sectors at a disk's end. Nothing is made up for one that is in use. */
+function withUnusedEnd(data: ImageFile): ImageFile {
+  const volume = Volume.open(readBytes(data));
+  if (!volume || volume.geometry.imageSize > LARGEST_UNPACKED) return data;
+  const { geometry, table } = volume;
+  const isAbsent = (cluster: number): boolean => clusterOffset(geometry, cluster + 1) > data.size;
+  const absent = span(FIRST_CLUSTER, table.end - 1).filter(isAbsent);
+  const isInUse = (cluster: number): boolean => table.copies.some((_, copy) => table.isInUse(cluster, copy));
+  if (data.size < geometry.dataOffset || absent.some(isInUse)) return data;
+  const size = Math.max(data.size, geometry.imageSize);
+  return unpackedFile(data.location, () => ({ image: Buffer.concat([readBytes(data)], size), unreadable: [] }), size);
+}
 
 export const saveDskF: Container = {
   name: 'a SaveDskF image',
@@ -35,7 +66,16 @@ export const saveDskF: Container = {
     if (hasText(header, SAVEDSKF.compressed)) {
       throw refusal(file, 'a compressed SaveDskF image. Convert it to a raw image first, for example with Deark.');
     }
-    return [ofAnyLength(partOf(file, header.readUInt16LE(SAVEDSKF.headerSizeAt) || SECTOR))];
+    const headerSize = header.readUInt16LE(SAVEDSKF.headerSizeAt) || SECTOR;
+    const storedSize = header.readUInt16LE(SAVEDSKF.sectorsAt) * SECTOR;
+    const data = partOf(file, headerSize, storedSize || Infinity);
+    const checksum = header.readUInt32LE(SAVEDSKF.checksumAt);
+    if (checksum !== 0 && checksum !== sumOfWords(readBytes(data))) {
+      const fault = data.size < storedSize ? 'that is cut short, so its checksum is wrong' : 'whose checksum is wrong';
+      const advice = `Use another copy of it. To read it unchecked, take the first ${headerSize} bytes off a copy.`;
+      throw refusal(file, `a SaveDskF image ${fault}. ${advice}`);
+    }
+    return [ofAnyLength(data.size === storedSize ? withUnusedEnd(data) : data)];
   },
 };
 

@@ -3,7 +3,7 @@ import { remark } from '../common/findings/notes.js';
 import { hasBootSignature, statedGeometry } from '../fat/boot-sector.js';
 import { MAX_FAT12_CLUSTERS, SECTOR } from '../fat/geometry.js';
 import { type Container, type ImageFile, ofAnyLength, partOf, readBytes, refusal } from './container.js';
-import { withMapfile } from './ddrescue.js';
+import { withAnyMapfile } from './stray-mapfiles.js';
 
 const ENTRIES_AT = [446, 462, 478, 494];
 const ACTIVE = 0x80;
@@ -43,8 +43,8 @@ export const partitioned: Container = {
     const partitions = partitionsOf(readBytes(file, 0, SECTOR));
     const first = partitions.find((partition) => isFat12(file, partition));
     if (!first) throw refusal(file, 'a partitioned disk with no FAT12 partition. Read it with mtools, or mount it.');
-    const mapped = withMapfile(file);
+    const mapped = withAnyMapfile(file);
     const remarks = [...(partitions.length > 1 ? [remark('several-partitions')] : []), ...(mapped.remarks ?? [])];
-    return [{ ...ofAnyLength(partOf(mapped, first.offset, first.size)), remarks }];
+    return [{ ...ofAnyLength(partOf(mapped, first.offset, first.size)), remarks, mapfiles: mapped.mapfiles }];
   },
 };

@@ -75,7 +75,11 @@ async function listFiles(archive: ImageFile): Promise<ImageFile[]> {
     const name = yauzl.getFileNameLowLevel(entry.generalPurposeBitFlag, entry.fileNameRaw, entry.extraFields, false);
     if (FOLDER_OR_FINDER_NOTES.test(name)) continue;
     const header = await zipFile.readLocalFileHeaderPromise(entry, { minimal: true }).catch(() => undefined);
-    files.push({ ...entryFile(archive, `${archive.location}/${name}`, entry, header?.fileDataStart), neighbour });
+    files.push({
+      ...entryFile(archive, `${archive.location}/${name}`, entry, header?.fileDataStart),
+      neighbour,
+      siblings: () => files,
+    });
   }
   if (files.filter((file) => !isMapfileName(file.location)).length > MOST_IMAGES) throw tooManyImages(archive);
   return files;

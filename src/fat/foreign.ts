@@ -2,7 +2,8 @@
 import { statedGeometry } from './boot-sector.js';
 import { isFolder } from './directory.js';
 import { clusterOffset, FIRST_CLUSTER, SECTOR } from './geometry.js';
-import { isFiller, isMarkedBad } from './salvage/contents.js';
+import { isFiller } from './salvage/contents.js';
+import { isMarkedBad } from './salvage/marks.js';
 import type { FatScan, FoundEntry } from './salvage/fat-scan.js';
 import { BAD } from './table.js';
 

@@ -11,8 +11,9 @@ import {
   SECTOR,
   standardGeometry,
 } from '../fat/geometry.js';
-import { isMarkedBad, startsWithFiller } from '../fat/salvage/contents.js';
+import { startsWithFiller } from '../fat/salvage/contents.js';
 import { imagingFaultOf } from '../fat/salvage/imaging.js';
+import { isMarkedBad } from '../fat/salvage/marks.js';
 import type { Volume } from '../fat/volume.js';
 import type { DiskCheck, DiskDamage, Examination, RawDisk } from '../layouts/layout.js';
 import { layoutNamed } from '../layouts/registry.js';

@@ -24,6 +24,8 @@ export interface Input {
   hasFaults?: boolean;
   /** Of a disk without its set's id: the CRC of each sector before the data area, or 0 where it holds nothing. */
   systemSectors?: number[];
+  /** The locations of the mapfiles that it is read with, and of those near it that are no other image's. */
+  mapfiles?: { used: string[]; near: string[] };
   /** For the media. Nothing in this folder calls it. */
   load(): RawDisk;
 }

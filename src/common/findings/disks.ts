@@ -31,6 +31,11 @@ const skippedInDos = (what: string, first: string, paths: number): string =>
 
 export const DISK_FINDINGS = {
   'mapfile-used': state(({ mapfile }: { mapfile: string }) => `it is read with the ddrescue mapfile ${mapfile}`),
+  'mapfile-fits': state(
+    ({ mapfile }: { mapfile: string }) =>
+      `it is blank wherever the ddrescue mapfile ${mapfile} has unread sectors, so it is read with that. ` +
+      'If the mapfile is of another disk, move it away',
+  ),
   'several-partitions': state(() => 'it has several partitions, and only the first FAT12 one is read'),
   'container-cut-short': state(() => 'the file is cut short or damaged, so its later tracks are unreadable'),
   'container-fails-crc': state(() => 'the file is damaged, and what fails its CRC is unreadable'),

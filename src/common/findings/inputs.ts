@@ -40,6 +40,9 @@ export const INPUT_FINDINGS = {
   'not-read': stateOf,
   'may-be-later-set': (image: string, data: Unread) =>
     `${stateOf(image, data)} If it held a later set, these files may be old ones`,
+  'mapfile-not-used': (mapfile: string) =>
+    `${mapfile} is a ddrescue mapfile that is matched to no image, and is not used. ` +
+    "If it is of one, unpack it if need be, and give it that image's name with .map added.",
   'remains-of-disk': (image: string) => `${image} is left out: it is taken for a destroyed disk of the set beside it.`,
   'taken-for-disk': (image: string, { disk }: { disk: number }) =>
     `${image} is too damaged to say what it is, and is taken for disk ${disk}.`,

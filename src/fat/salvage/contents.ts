@@ -1,5 +1,6 @@
 // The bytes of a file as they were found, and what speaks against them.
 import { SECTOR } from '../geometry.js';
+import { isMarkedBad, SHORTEST_FILL } from './marks.js';
 
 export interface Damage {
   start: number;
@@ -22,21 +23,16 @@ export interface FileData {
 
 export const MARKED_BAD = 'an imaging tool marked a sector of it as bad';
 
-const BAD_SECTOR_TEXT = '-=[BAD SECTOR]=-';
-const BAD_SECTOR = Buffer.alloc(SECTOR, BAD_SECTOR_TEXT);
-export const BAD_SECTOR_START = BAD_SECTOR[0];
 const FORMAT_FILL = Buffer.alloc(SECTOR, 0xf6);
 const ZEROS = Buffer.alloc(SECTOR);
 /** An imaging tool's filler repeats within this many bytes. */
 const FILLER_PERIOD = 16;
 
-/** A few bytes that equal a fill say nothing. */
 function isFilledLike(sector: Buffer, fill: Buffer): boolean {
-  if (sector[0] !== fill[0] || sector.length < BAD_SECTOR_TEXT.length) return false;
+  if (sector[0] !== fill[0] || sector.length < SHORTEST_FILL) return false;
   return fill.compare(sector, 0, sector.length, 0, sector.length) === 0;
 }
 
-export const isMarkedBad = (sector: Buffer): boolean => isFilledLike(sector, BAD_SECTOR);
 /** What formatting leaves in a sector: one byte throughout. */
 export function isFiller(bytes: Buffer): boolean {
   const last = bytes.length - 1;
@@ -46,7 +42,7 @@ export function isFiller(bytes: Buffer): boolean {
 /** Whether the first sector holds what an imaging tool or a wipe fills sectors with. */
 export function startsWithFiller(image: Buffer): boolean {
   const start = image.subarray(0, SECTOR);
-  return start.every((byte, at) => byte === start[at % FILLER_PERIOD]);
+  return start.every((byte, at) => byte === start[at % FILLER_PERIOD]) || isMarkedBad(start);
 }
 
 export const isText = (bytes: Buffer): boolean => /^[ -~\t\r\n]*$/.test(bytes.toString('latin1'));

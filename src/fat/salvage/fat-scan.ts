@@ -12,8 +12,6 @@ import {
   isDots,
   isFolder,
   isLabel,
-  isPlausible,
-  UNUSED_ATTRIBUTES,
 } from '../directory.js';
 import { joinDos } from '../dos-paths.js';
 import { clusterOffset, DIRECTORY_ENTRY } from '../geometry.js';
@@ -22,6 +20,7 @@ import type { Volume } from '../volume.js';
 import { BROKEN_CHAIN, type Chain, chainsOf, Fit } from './chains.js';
 import { type Claim, Claims, CROSS_LINKED } from './claims.js';
 import { addDamage, type FileData, type Damage, findFills, isFiller, withDamage } from './contents.js';
+import { holdsOtherData, isEntry, isForeignSector } from './foreign-sectors.js';
 import { entriesBehindEnd } from './hidden-entries.js';
 import { SectorStates } from './sector-states.js';
 import { judgeZeros, type Surroundings } from './zeros.js';
@@ -59,6 +58,8 @@ export class FatScan {
   private readonly claims: Claims;
   private readonly listed = new Set<number>();
   private readonly tails: DirectoryTail[] = [];
+  /** Where the directories' sectors start, up to the one with each end. */
+  private readonly directorySectors: number[] = [];
   /** Clusters that every FAT has in use, and no entry. */
   private readonly orphans: number;
 
@@ -162,17 +163,25 @@ export class FatScan {
 
   private listFolder(slots: number[], isWholeChain: boolean, parent?: FoundEntry): void {
     const { image, codepage } = this.volume;
-    const isReadable = (slot: number): boolean =>
+    const { sectorSize } = this.sectors;
+    const starts = slots.filter((slot) => slot % sectorSize === 0);
+    const foreign = new Set(starts.filter((start) => isForeignSector(this.volume, this.sectorAt(start))));
+    const isIntact = (slot: number): boolean =>
       !this.sectors.isLost(slot) && !this.sectors.isLost(slot + DIRECTORY_ENTRY - 1);
+    const isReadable = (slot: number): boolean => isIntact(slot) && !foreign.has(slot - (slot % sectorSize));
     const end = slots.findIndex((slot) => isReadable(slot) && image[slot] === END_OF_DIRECTORY);
     const used = end < 0 ? slots : slots.slice(0, end);
     const entries = decodeDirectory(image, used.filter(isReadable), codepage);
-    const sound = entries.filter((entry) => this.isEntry(entry));
+    const sound = entries.filter((entry) => isEntry(this.volume, entry));
     if (end >= 0) this.tails.push({ slots: slots.slice(end).filter(isReadable), parent });
+    for (const slot of end < 0 ? slots : slots.slice(0, end + 1)) {
+      if (slot % sectorSize === 0) this.directorySectors.push(slot);
+    }
 
     const where = folderName(parent?.path ?? '');
     if (end < 0 && !isWholeChain) this.gaps.push(`${where} loops, or its chain in the FAT is broken`);
-    else if (!used.every(isReadable)) this.gaps.push(`a part of ${where} cannot be read`);
+    else if (!used.every(isIntact)) this.gaps.push(`a part of ${where} cannot be read`);
+    else if (!used.every(isReadable)) this.gaps.push(`${where} is damaged: other data lies over a part of it`);
     else if (sound.length < entries.length || (parent && end === 0)) this.gaps.push(`${where} is damaged`);
 
     for (const entry of sound) if (!isLabel(entry) && !isDots(entry)) this.add(entry, parent);
@@ -202,13 +211,6 @@ export class FatScan {
     return !isFolder(entry) || isDotEntryOf(image.subarray(clusterOffset(geometry, entry.cluster)), entry.cluster);
   }
 
-  /** Some systems set the attribute bits that DOS leaves alone. */
-  private isEntry(entry: DirectoryEntry): boolean {
-    if (isPlausible(entry)) return true;
-    const asDosHasIt = { ...entry, attributes: entry.attributes & ~UNUSED_ATTRIBUTES };
-    return entry.cluster < this.volume.table.end && isPlausible(asDosHasIt);
-  }
-
   private add(entry: DirectoryEntry, parent?: FoundEntry): void {
     const path = childOf(parent?.path ?? '', hostName(entry.name));
     if (path.length > MAX_PATH_BYTES) {
@@ -219,10 +221,15 @@ export class FatScan {
     this.found.push({ path, dosPath, entry, parent, chain: this.claims.add(entry) });
   }
 
-  /** A directory sector that was filled with zeros reads as the directory's end. */
-  private mayBeWiped({ slots: [end] }: DirectoryTail): boolean {
-    const { sectorSize } = this.sectors;
-    return end % sectorSize === 0 && isFiller(this.volume.image.subarray(end, end + sectorSize));
+  private sectorAt(start: number): Buffer {
+    return this.volume.image.subarray(start, start + this.sectors.sectorSize);
+  }
+
+  /** What is written over a directory's sector can read as its end, or as deleted entries. */
+  private mayBeWiped(): boolean {
+    if (this.remarks.some(({ code }) => code === 'entries-behind-end')) return true;
+    const sectors = this.directorySectors.map((start) => this.sectorAt(start));
+    return sectors.some((sector) => isFiller(sector) || holdsOtherData(this.volume, sector));
   }
 
   private holdsData(cluster: number): boolean {
@@ -232,7 +239,8 @@ export class FatScan {
   }
 
   private findLostDirectory(markedCopies: number[]): string | undefined {
-    const mayBeWiped = this.tails.some((tail) => this.mayBeWiped(tail));
+    if (this.orphans === 0 && this.volume.table.copiesAgree()) return undefined;
+    const mayBeWiped = this.mayBeWiped();
     const givesNothing = this.found.every(({ entry }) => isFolder(entry) || entry.size === 0);
     if (!mayBeWiped && !givesNothing) return undefined;
     // One copy is enough: the other may have been lost with the directory.

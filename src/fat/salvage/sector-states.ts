@@ -1,7 +1,8 @@
 // Which sectors of a disk cannot be believed, and why.
 import { SECTOR } from '../geometry.js';
 import type { Volume } from '../volume.js';
-import { BAD_SECTOR_START, type Damage, isMarkedBad, MARKED_BAD } from './contents.js';
+import { type Damage, MARKED_BAD } from './contents.js';
+import { isMarkedBad } from './marks.js';
 
 type Finding = Pick<Damage, 'kind' | 'reason'>;
 
@@ -14,6 +15,8 @@ export class SectorStates {
   readonly sectorSize: number;
   private readonly unreadable: Set<number>;
   private readonly unproved: Set<number>;
+  /** By offset. A sector of a FAT is asked about for every link in it. */
+  private readonly marked = new Map<number, boolean>();
 
   constructor(
     private readonly volume: Volume,
@@ -38,6 +41,7 @@ export class SectorStates {
 
   private isMarkedBad(start: number): boolean {
     const { image } = this.volume;
-    return image[start] === BAD_SECTOR_START && isMarkedBad(image.subarray(start, start + this.sectorSize));
+    if (!this.marked.has(start)) this.marked.set(start, isMarkedBad(image.subarray(start, start + this.sectorSize)));
+    return this.marked.get(start)!;
   }
 }

@@ -1,7 +1,7 @@
 // A volume is one disk of a set, or one .001 file. This finds its blocks.
 import { span } from '../../common/words.js';
 import { SECTOR } from '../../fat/geometry.js';
-import { isMarkedBad } from '../../fat/salvage/contents.js';
+import { isMarkedBad } from '../../fat/salvage/marks.js';
 import { Block, HEADS, isFilled } from './block.js';
 import { type Header, type Shape, USUAL_CHUNK_SIZE } from './header.js';
 

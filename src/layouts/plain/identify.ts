@@ -4,6 +4,7 @@ import { keptAttributes } from '../../fat/directory.js';
 import { serialOf } from '../../fat/boot-sector.js';
 import { findInconsistency } from '../../fat/check.js';
 import { SECTOR } from '../../fat/geometry.js';
+import { startsWithFiller } from '../../fat/salvage/contents.js';
 import type { DiskIdentity, RawDisk } from '../layout.js';
 import { OpenDisk } from '../shared/open-disk.js';
 import { idPartIn, serialFor } from '../shared/volume-identity.js';
@@ -28,8 +29,6 @@ interface Details {
 
 /** No list of ours is shorter. */
 const SHORTEST_LIST = 200;
-/** A filler repeats within this many bytes. */
-const FILLER_PERIOD = 16;
 /** Random bytes have twice this share. */
 const MOST_CONTROLS_IN_TEXT = 1 / 20;
 /** Those that no text has: DOS uses Ctrl-Z and Esc, and UTF-16 has zeros. */
@@ -43,7 +42,7 @@ function hasWipedList(disk: OpenDisk): boolean {
   const text = disk.fatScan!.read(found).data.toString('latin1');
   if (text.startsWith(LIST_TITLE) || LAST_LINE.test(text)) return true;
   const start = text.slice(0, SECTOR);
-  const isFiller = start.startsWith(start.slice(FILLER_PERIOD));
+  const isFiller = startsWithFiller(Buffer.from(start, 'latin1'));
   return isFiller || (start.match(CONTROLS)?.length ?? 0) > start.length * MOST_CONTROLS_IN_TEXT;
 }
 

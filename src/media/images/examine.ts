@@ -8,6 +8,7 @@ import { span } from '../../common/words.js';
 import { type Container, type ImageFile, refusal, unpackedFile } from '../../containers/container.js';
 import { MAPPED_IMAGE, withMapfile } from '../../containers/ddrescue.js';
 import { Effort, tooMuchWork } from '../../containers/effort.js';
+import { strayMapfilesOf, withAnyMapfile } from '../../containers/stray-mapfiles.js';
 import { formatOf } from '../../containers/table.js';
 import { tooManyImages } from '../../containers/zip.js';
 import { statedGeometry } from '../../fat/boot-sector.js';
@@ -20,6 +21,7 @@ import { faultsOf } from '../../sets/health.js';
 import { type Input, isHarmless } from '../../sets/input.js';
 import { hostImageFile, LARGEST_IMAGE } from './image-file.js';
 import { kindOfVolume, kindWithoutVolume, looksLikeImage, type NamedFile } from './kind.js';
+import type { Company } from './mapfiles.js';
 
 /** A file of the host, or bytes with a name for messages. */
 export type ImageInput = string | { location: string; bytes: Uint8Array };
@@ -28,6 +30,8 @@ export interface ExamineOptions {
   codepage?: number;
   /** Take it as an ordinary disk, whatever it holds. */
   ordinary?: boolean;
+  /** Without it, only a mapfile that has an image's name is found. */
+  company?: Company;
   /** Called before each file of an archive. */
   checkpoint?: () => Promise<void>;
 }
@@ -91,7 +95,8 @@ class Examiner {
     this.files++;
     const start = file.read(0, START_BYTES).image;
     // A disk of a set is one even if its damaged boot sector reads like a container's signature.
-    const format = identifyByStart(start) ? undefined : formatOf(file, start);
+    const isOwn = identifyByStart(start) !== undefined;
+    const format = isOwn ? undefined : formatOf(file, start);
     if (format && 'open' in format) {
       const images = await this.examineContainer(file, format, depth);
       return images.map((image) => ({ ...image, container: format.name }));
@@ -100,8 +105,11 @@ class Examiner {
       const error = refusal(file, `${format.name}, which backrite does not read. ${format.advice}`);
       return [unusable(file, 'unsupported', error)];
     }
-    const mapped = this.effort.count(() => withMapfile(file));
+    // The checksums of our own disk tell more than a mapfile that may be another's.
+    const mapped = this.effort.count(() => (isOwn ? withMapfile(file) : withAnyMapfile(file)));
     const input = this.examineRaw(mapped, mapped === file ? start : mapped.read(0, START_BYTES).image);
+    const near = isOwn || input.error ? [] : strayMapfilesOf(file).map(({ location }) => location);
+    input.mapfiles = { used: mapped.mapfiles ?? [], near };
     if (!input.error && !input.identity?.parity) this.disks++;
     return [mapped === file ? input : { ...input, container: MAPPED_IMAGE }];
   }
@@ -175,15 +183,15 @@ function loadDisk(file: ImageFile, codepage?: number): RawDisk {
   return { ...disk, remarks: [file.remarks ?? [], disk.remarks ?? []].flat() };
 }
 
-function fileOf(input: ImageInput): ImageFile {
-  if (typeof input === 'string') return hostImageFile(input);
+function fileOf(input: ImageInput, { company }: ExamineOptions): ImageFile {
+  if (typeof input === 'string') return { ...hostImageFile(input), ...company?.(input) };
   const { buffer, byteOffset, length } = input.bytes;
   return unpackedFile(input.location, () => ({ image: Buffer.from(buffer, byteOffset, length), unreadable: [] }));
 }
 
 /** The disks in a file, or why there are none. Throws only if the file cannot be read. */
 export async function examineImage(input: ImageInput, options: ExamineOptions = {}): Promise<Input[]> {
-  const file = fileOf(input);
+  const file = fileOf(input, options);
   const effort = new Effort(file.size);
   const examiner = new Examiner(options, effort);
   let images = await examiner.examine(effort.watch(file), 0);

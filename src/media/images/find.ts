@@ -18,6 +18,7 @@ import { mayBeCopied, withCopiedDisks, withCopiedPieces } from './copied-disks.j
 import { examineImage, type ExamineOptions, unopened } from './examine.js';
 import { retryWhileBusy } from './host-writes.js';
 import { CurrentFiles, expandImages, isInWorkFolder } from './image-folder.js';
+import { companyAmong, nameUnusedMapfiles } from './mapfiles.js';
 import { WORK_PREFIX } from './work-folders.js';
 
 /** An image file, a folder of them, or the bytes of one. */
@@ -69,9 +70,10 @@ function isFolder(path: string): boolean {
 export async function find(
   given: Image[],
   job: Job,
-  options: ExamineOptions,
+  wanted: ExamineOptions,
 ): Promise<{ inputs: Input[]; folders: string[] }> {
   const images = expandImages(given);
+  const options = { ...wanted, company: companyAmong(images.filter((image) => typeof image === 'string')) };
   const current = new CurrentFiles();
   const folders: string[] = [];
   let inputs: Input[] = [];
@@ -91,6 +93,7 @@ export async function find(
     } else if (path !== null) inputs.push(...(await examineFile(path, job, options)));
   }
   for (const { file } of inputs) if (file && isInWorkFolder(file)) job.warn('move-interrupted', dirname(dirname(file)));
+  nameUnusedMapfiles(inputs, job);
   if (options.ordinary) return { inputs, folders };
 
   const named = inputs.filter((input) => input.folder === undefined && mayBeCopied(input));
