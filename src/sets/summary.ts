@@ -20,9 +20,11 @@ export interface SetSummary {
   missingDisks: number[];
 }
 
+/** The most that a Date can hold. A file with a bogus time may lie farther off. */
+const FARTHEST_MS = 8.64e15;
+
 export function isoTime(seconds: number): string {
-  const time = new Date(seconds * 1000);
-  const iso = (Number.isNaN(time.getTime()) ? new Date(0) : time).toISOString();
+  const iso = new Date(Math.max(-FARTHEST_MS, Math.min(FARTHEST_MS, seconds * 1000))).toISOString();
   // The result of `replace` would keep the parts alive, at four times the memory.
   return iso.split('.000').join('');
 }
