@@ -8,13 +8,13 @@ import { importsRule } from './scripts/support/imports-rule.js';
 const FLOORS = [
   ['cli'],
   ['engine'],
-  ['media'],
+  ['media', 'reports'],
   ['sets'],
   ['layouts', 'containers', 'files', 'job'],
   ['fat'],
   ['common'],
 ];
-const WITHOUT_HOST_FILES = ['engine', 'sets', 'layouts', 'containers', 'job', 'fat'];
+const WITHOUT_HOST_FILES = ['engine', 'reports', 'sets', 'layouts', 'containers', 'job', 'fat'];
 
 function rulesFor(folder, floor) {
   const forbidden = FLOORS.slice(0, floor + 1)
