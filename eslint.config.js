@@ -59,6 +59,7 @@ export default defineConfig(
       'no-void': ['error', { allowAsStatement: true }],
     },
   },
+  { files: ['src/reports/page/script.js'], languageOptions: { globals: globals.browser } },
   layers,
   {
     files: ['src/sets/**'],

@@ -9,6 +9,7 @@ const PACKAGES = {
   age: 'age',
   'age-keygen': 'age',
   bsdtar: 'libarchive-tools',
+  chromium: 'chromium',
   compress: 'ncompress',
   dosbox: 'dosbox',
   ddrescue: 'gddrescue',

@@ -1,27 +1,15 @@
 // How values look on a terminal.
-import { escapedByte } from '../common/paths.js';
+import { byteSize, printable } from '../common/display.js';
 import { count } from '../common/words.js';
 import { layoutNamed } from '../layouts/registry.js';
 import { shortId } from '../sets/identity.js';
 import type { SetSummary } from '../sets/summary.js';
 
-/** Control characters, those that reorder text, and the bytes of a name that are not UTF-8. */
-const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]/gu;
+export { byteSize, localTime, printable } from '../common/display.js';
+
 const USUAL_COLUMNS = 80;
 const USUAL_ROWS = 24;
 const BATCH_LENGTH = 32 * 1024;
-const MS_PER_MINUTE = 60_000;
-const KILO = 1000;
-const UNITS = ['KB', 'MB', 'GB', 'TB'];
-
-/** Text from a disk or a file name, made unable to steer the terminal. */
-export function printable(text: string): string {
-  return text.replace(UNPRINTABLE, (character) => {
-    const code = escapedByte(character) ?? character.charCodeAt(0);
-    const digits = code.toString(16).padStart(2, '0');
-    return digits.length === 2 ? `\\x${digits}` : `\\u${digits}`;
-  });
-}
 
 /** In batches, since a long listing as one string would take more memory than all else. */
 export function print(stream: NodeJS.WriteStream, lines: Iterable<string>, escape = printable): void {
@@ -60,11 +48,6 @@ export function wrapped(text: string, width: number): string[] {
 /** The end of a path says most. */
 export const endOf = (path: string, room: number): string => (path.length > room ? `…${path.slice(1 - room)}` : path);
 
-export function byteSize(bytes: number): string {
-  const at = UNITS.findLastIndex((_, index) => bytes >= KILO ** (index + 1));
-  return at < 0 ? count(bytes, 'byte') : `${(bytes / KILO ** (at + 1)).toFixed(1)} ${UNITS[at]}`;
-}
-
 /** "3 files (1.2 KB)". Symlinks count as files. */
 export function describeFiles(counts: { files: number; symlinks?: number; bytes: number }): string {
   return `${count(counts.files + (counts.symlinks ?? 0), 'file')} (${byteSize(counts.bytes)})`;
@@ -79,15 +62,6 @@ export function describeDisks(disks: { parity: boolean }[]): string {
 /** "disk001.img … disk003.img". */
 export function pathRange(disks: { path: string | null }[]): string {
   return [...new Set([disks.at(0)?.path, disks.at(-1)?.path])].join(' … ');
-}
-
-/** An ISO time in the local zone, to the second. */
-export function localTime(iso: string): string {
-  const time = new Date(iso);
-  const shifted = new Date(time.getTime() - time.getTimezoneOffset() * MS_PER_MINUTE);
-  if (Number.isNaN(shifted.getTime())) return iso;
-  const [date, clock] = shifted.toISOString().split(/[T.]/);
-  return `${date} ${clock}`;
 }
 
 /** Lines of aligned columns. Those whose index is in `right` are aligned to the right. It asks for the rows twice. */
