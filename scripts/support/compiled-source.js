@@ -9,7 +9,7 @@ const SOURCE = join(ROOT, 'src');
 const COMPILED = join(ROOT, '.cache', 'compiled');
 
 export async function compileModules() {
-  const modules = readdirSync(SOURCE, { recursive: true }).filter((path) => /(?<!\.d)\.ts$/.test(path));
+  const modules = readdirSync(SOURCE, { recursive: true }).filter((path) => /(?<!\.d)\.[jt]s$/.test(path));
   const entryPoints = modules.map((path) => join(SOURCE, path));
   await build({ entryPoints, outbase: SOURCE, outdir: COMPILED, target: 'node20', sourcemap: true });
 }

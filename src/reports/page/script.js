@@ -163,7 +163,7 @@ export function fitsMask(text, mask) {
 /** A word is part of a path or the start of a hash. A mask fits a whole name, or with a slash the end of a path. */
 export function testFor(term) {
   if (term.startsWith('on:')) {
-    const image = decodeImage(term.slice('on:'.length));
+    const image = unquoted(term.slice('on:'.length));
     return (row) => row.images?.includes(image);
   }
   const word = searchKey(term).replaceAll('"', '');
@@ -176,10 +176,11 @@ export function testFor(term) {
   return (row) => masks.some((mask) => fitsMask(row.key.slice(row.key.lastIndexOf('/') + 1), mask));
 }
 
-export function decodeImage(text) {
+export function unquoted(text) {
   return text.replace(/^"|"$/g, '').replaceAll('""', '"');
 }
 
+/** The search for the files on one image. */
 export function imageTerm(path) {
   return `on:"${path.replaceAll('"', '""')}"`;
 }
