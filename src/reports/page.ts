@@ -20,7 +20,7 @@ const BODY = /* HTML */ `
     <section id="files">
       <h2>Files <small id="file-count" role="status"></small></h2>
       <div class="controls">
-        <input id="search" type="search" aria-label="Search the files" placeholder="Words, *.WK1 or a SHA-256" />
+        <input id="search" type="search" aria-label="Search the files" placeholder="Words, *.WK1 or a hash" />
         <select id="file-state" aria-label="State of the files">
           <option value="">any state</option>
         </select>

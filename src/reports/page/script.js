@@ -33,7 +33,7 @@ export function byId(id) {
 export function make(kind, ...children) {
   const [tag, ...classes] = kind.split('.');
   const element = document.createElement(tag);
-  element.classList.add(...classes);
+  if (classes.length > 0) element.classList.add(...classes);
   element.append(...children.filter(Boolean));
   return element;
 }

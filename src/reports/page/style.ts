@@ -355,6 +355,13 @@ export const STYLE = css`
     body {
       padding: 0 0.75rem;
     }
+    #totals p {
+      flex-basis: 6rem;
+      padding: 0.5rem 0.75rem;
+    }
+    #totals b {
+      font-size: 1.25rem;
+    }
     .item {
       grid-template-columns: 1fr;
     }
