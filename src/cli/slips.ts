@@ -5,7 +5,7 @@ import { isImageName } from '../common/image-name.js';
 import { statOrNothing } from '../files/host.js';
 import { flagNamed, truthOf } from './flag-words.js';
 import type { Flags } from './flags.js';
-import { shellWord } from './shell.js';
+import { shellWord } from '../common/shell.js';
 
 /** The errors that a word taken for the wrong kind of path leads to. */
 const WRONG_PATHS: ErrorCode[] = [

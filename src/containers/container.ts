@@ -46,7 +46,11 @@ export const hasText = (bytes: Buffer, text: string, at: number = 0): boolean =>
   bytes.toString('latin1', at, at + text.length) === text;
 
 /** `what` completes "The file is …". */
-export function refusal(file: ImageFile, what: string, code: ErrorCode = ErrorCode.NotADisk): BackriteError {
+export function refusal(
+  file: Pick<ImageFile, 'location'>,
+  what: string,
+  code: ErrorCode = ErrorCode.NotADisk,
+): BackriteError {
   return new BackriteError(code, `${file.location} is ${what}`);
 }
 

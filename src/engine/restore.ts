@@ -144,6 +144,8 @@ export function restore(given: RestoreOptions): Promise<RestoreResult> {
       const restored = stdout
         ? await restoreToStream(sets, selection, stdout, job)
         : await restoreToFolder(sets, selection, options, job);
+      const hasLosses = job.problems.some(({ kind }) => kind === 'lost');
+      if (salvage && hasLosses) for (const set of sets) await set.suggestRetries?.();
       const descriptions = await Promise.all(sets.map((set) => set.archive.describe()));
       const isProved = descriptions.every((description) => description.checksummed);
       return { ...restored, checked: isProved ? 'contents' : 'structure' };

@@ -24,6 +24,8 @@ export interface Layout {
   readonly unnamed: string;
   /** Its disks belong to no set, so nothing on them gives their order. */
   readonly isOrdinary?: boolean;
+  /** Nothing on its disks can tell a good read of a sector from a bad one. */
+  readonly lacksChecksums?: boolean;
   /** Its last disk lists every file, so a choice of files starts there. */
   readonly hasCatalogOnLastDisk?: boolean;
   /** A set can build on an earlier one. */

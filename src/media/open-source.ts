@@ -1,4 +1,5 @@
 // From the options that say where disks are to be read to the sets that they hold.
+import { isSameNumber } from '../common/disk-number.js';
 import { BackriteError, ErrorCode, invalidOption } from '../common/errors.js';
 import { option } from '../common/option-names.js';
 import type { Job } from '../job/job.js';
@@ -7,12 +8,14 @@ import { layoutNamed, LAYOUTS } from '../layouts/registry.js';
 import { alternatives } from '../common/words.js';
 import { choose, type Rules } from '../sets/choose.js';
 import { collect } from '../sets/collection.js';
-import type { FoundSet } from '../sets/input.js';
+import { type FoundDisk, type FoundSet, isFound } from '../sets/input.js';
 import { requireDisks } from '../sets/missing.js';
 import type { SetSource } from '../sets/open-set.js';
 import { checkDriveOptions, type DriveOptions, type DriveRules } from './drive/options.js';
 import { checkFolder, find, type Image } from './images/find.js';
 import { ImageSource } from './images/image-source.js';
+import { joinReads, reportReads } from './images/join-reads.js';
+import { needsRetry, retryCommand } from './images/retry-command.js';
 
 export interface ImageOptions {
   /** Image files, folders of them, or their bytes. Several sets make a chain: the full one, then its increments. */
@@ -48,17 +51,42 @@ function isOrdinary({ layout, set }: ImageOptions): boolean {
 export async function findSets(options: SourceOptions, rules: Rules, job: Job): Promise<FoundSet[]> {
   const given = [options.images ?? []].flat();
   if (given.length === 0) throw invalidOption('Name the images, or the folder that holds them.');
-  const { inputs, folders } = await find(given, job, { codepage: options.codepage, ordinary: isOrdinary(options) });
-  for (const folder of folders) checkFolder(folder, inputs, rules.salvage === true, job);
+  const joinsReads = rules.salvage === true && rules.purpose !== 'one-set';
+  const wanted = { codepage: options.codepage, ordinary: isOrdinary(options), joinsReads };
+  const { inputs: images, folders } = await find(given, job, wanted);
+  const inputs = joinsReads ? await joinReads(images, job, wanted) : images;
+  reportReads(inputs, job);
+  // A read that is of no use alone is as good as the disk that it joins.
+  const judged = inputs.flatMap((input) => input.reads?.map(({ folder }) => ({ ...input, folder })) ?? input);
+  for (const folder of folders) checkFolder(folder, judged, rules.salvage === true, job);
   if (inputs.length > 0) return choose(collect(inputs), { ...rules, set: options.set }, job);
   throw new BackriteError(ErrorCode.MissingDisk, 'Another set has taken the place of these images. Give their folder.');
+}
+
+/** Checksums can prove a sector that the join had to doubt, so a layout that has them gets each read as well. */
+function withOwnReads(disk: FoundDisk): FoundDisk[] {
+  const { identity, reads = [] } = disk;
+  if (layoutNamed(identity.layout).lacksChecksums || reads.some(({ load }) => load === disk.load)) return [disk];
+  return [disk, ...reads.filter(isFound).filter((read) => isSameNumber(read.identity, identity))];
+}
+
+async function suggestRetries(disks: FoundDisk[], job: Job): Promise<void> {
+  for (const input of disks) {
+    await job.checkpoint();
+    const disk = input.load();
+    const command = needsRetry(disk) && retryCommand(disk, input.location);
+    if (command) job.warn('read-again', input.location, { command });
+  }
 }
 
 export function sourceOfImages(set: FoundSet, rules: Rules, job: Job): SetSource {
   const disks = rules.purpose === 'overview' ? set.disks : [...set.disks, ...set.copies];
   return {
-    diskSource: new ImageSource(disks, job),
-    paths: [...disks, ...set.remains].flatMap(({ file, looseFiles }) => looseFiles ?? file ?? []),
+    diskSource: new ImageSource(disks.flatMap(withOwnReads), job),
+    paths: [...disks, ...set.remains]
+      .flatMap((input) => input.reads ?? input)
+      .flatMap(({ file, looseFiles }) => looseFiles ?? file ?? []),
+    suggestRetries: () => suggestRetries(disks, job),
     require(needed) {
       if (!rules.salvage) requireDisks(set, needed);
     },

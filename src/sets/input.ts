@@ -3,6 +3,13 @@ import type { BackriteError } from '../common/errors.js';
 import type { InputKind } from '../common/findings/inputs.js';
 import type { DiskIdentity, RawDisk } from '../layouts/layout.js';
 
+/** A sample of a disk's sectors, by which other reads of it are found. */
+export interface Sketch {
+  samples: Uint32Array;
+  /** The sample of the root directory's first sector, if that lists anything. */
+  root?: number;
+}
+
 /** Something that was given as a disk, and may or may not be one. */
 export interface Input {
   /** What messages call it. Inside a ZIP that is "set.zip/disk001.img". */
@@ -26,6 +33,12 @@ export interface Input {
   systemSectors?: number[];
   /** The locations of the mapfiles that it is read with, and of those near it that are no other image's. */
   mapfiles?: { used: string[]; near: string[] };
+  /** Only if it was examined with `joinsReads`, and may be a floppy. */
+  sketch?: Sketch;
+  /** Only of a disk that was joined from several images: all of them, in the order given. */
+  reads?: Input[];
+  /** The locations of images that look like the same disk, but differ from it or are not proved to be it. */
+  alike?: string[];
   /** For the media. Nothing in this folder calls it. */
   load(): RawDisk;
 }

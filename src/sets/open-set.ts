@@ -5,6 +5,8 @@ export interface SetSource {
   diskSource: DiskSource;
   /** The host's files that are read, which nothing may overwrite meanwhile. */
   paths: string[];
+  /** Says how to read again each disk that has bad sectors. */
+  suggestRetries?(): Promise<void>;
   /** Throws if one of these disks, or any at all, is known to be missing. */
   require(disks?: ReadonlySet<number>): void;
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { commandLine, currentShell } from '../../src/cli/shell.js';
+import { commandLine, currentShell } from '../../src/common/shell.js';
 import { refuseEscapedQuote } from '../../src/cli/slips.js';
 import { mustRun } from '../support/tools.js';
 import { powershellFor } from './powershell.js';

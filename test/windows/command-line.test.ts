@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { commandLine } from '../../src/cli/shell.js';
+import { commandLine } from '../../src/common/shell.js';
 import { backup } from '../../src/index.js';
 import { restoreTo, spoil } from '../support/sets.js';
 import { hashesOf, noise } from '../support/trees.js';

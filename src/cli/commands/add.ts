@@ -5,7 +5,7 @@ import { add, type AddResult, DoesNotFit } from '../../engine/add.js';
 import { defineCommand } from '../command.js';
 import { flagWords, pathWords } from '../flag-words.js';
 import { CODEPAGE_FLAG, OVERWRITE_FLAG, SELECT_FLAGS, sizeFlag, text, toggle, under, word } from '../flags.js';
-import { commandLine } from '../shell.js';
+import { commandLine } from '../../common/shell.js';
 import { describeFiles } from '../text.js';
 
 function describe(result: AddResult): string[] {

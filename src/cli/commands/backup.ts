@@ -20,7 +20,7 @@ import {
   word,
 } from '../flags.js';
 import { KEY_FLAGS, keysOf } from '../keys.js';
-import { shellWord } from '../shell.js';
+import { shellWord } from '../../common/shell.js';
 import { lastAsDestinationSlip } from '../slips.js';
 import { describeDisks, describeFiles, pathRange, setTitle } from '../text.js';
 

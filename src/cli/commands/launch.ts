@@ -7,7 +7,7 @@ import { findDisks, startEmulator } from '../emulators/plan.js';
 import { planQemu } from '../emulators/qemu.js';
 import { Stage } from '../emulators/stage.js';
 import { SET_FLAG } from '../disk-flags.js';
-import { commandLine } from '../shell.js';
+import { commandLine } from '../../common/shell.js';
 import { print as printLines } from '../text.js';
 
 const PROGRAMS = { dosbox: 'dosbox', qemu: 'qemu-system-i386' };

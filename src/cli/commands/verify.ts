@@ -7,7 +7,7 @@ import { flagWords, pathWords } from '../flag-words.js';
 import { type Args, text, under } from '../flags.js';
 import { KEY_FLAGS, keysOf } from '../keys.js';
 import { DRIVE_FLAGS, jobOf, READ_FLAGS } from '../disk-flags.js';
-import { commandLine } from '../shell.js';
+import { commandLine } from '../../common/shell.js';
 import { isSet, setTitle } from '../text.js';
 
 const MOST_NAMED = 20;

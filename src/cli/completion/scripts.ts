@@ -1,7 +1,7 @@
 // A completion script for each shell, as lines. What they offer comes from the definitions of the commands.
 import type { Command } from '../command.js';
 import { type Flag, GLOBAL_FLAGS, PROGRAM_FLAGS } from '../flags.js';
-import { shellWord, singleQuotedForPowerShell } from '../shell.js';
+import { shellWord, singleQuotedForPowerShell } from '../../common/shell.js';
 
 interface NamedFlag extends Flag {
   name: string;

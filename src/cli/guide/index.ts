@@ -3,7 +3,7 @@ import { cancel, intro, outro } from '@clack/prompts';
 import { ErrorCode, hasCode } from '../../common/errors.js';
 import { ExitCode } from '../command.js';
 import { printError, run } from '../run.js';
-import { commandLine } from '../shell.js';
+import { commandLine } from '../../common/shell.js';
 import { print } from '../text.js';
 import { planAdd } from './add.js';
 import { planBackup } from './backup.js';

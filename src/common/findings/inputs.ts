@@ -46,6 +46,13 @@ export const INPUT_FINDINGS = {
   'remains-of-disk': (image: string) => `${image} is left out: it is taken for a destroyed disk of the set beside it.`,
   'taken-for-disk': (image: string, { disk }: { disk: number }) =>
     `${image} is too damaged to say what it is, and is taken for disk ${disk}.`,
+  'reads-joined': (_: string, { images }: { images: string[] }) =>
+    `${someOf(images)} are one disk, and each sector is taken from an image that has it.`,
+  'reads-alike': (image: string, { images }: { images: string[] }) =>
+    `${image} looks like ${someOf(images)}, but they are not joined: they differ in a sector that both could read, ` +
+    'or too little shows that they are one disk.',
+  'read-again': (image: string, { command: line }: { command: string }) =>
+    `${image} still has bad sectors. To read them again with a Greaseweazle, run this, then give both images: ${line}`,
   'other-run': (image: string) => `${image} does not go on from the disk before it, and may be of another backup`,
   'taken-to-follow': (folder: string) => `Headers are lost, so ${folder} is taken to follow the set before it.`,
   'subfolders-not-read': (folder: string, { subfolders }: { subfolders: string[] }) =>

@@ -66,6 +66,7 @@ export const diskLayout: Layout = {
   title: 'Ordinary FAT12 disks',
   unnamed: 'the ordinary disks',
   isOrdinary: true,
+  lacksChecksums: true,
   identify: () => undefined,
   open: (diskSource, options) => new InventoryArchive(diskSource, options, { checksummed: false }, takeInventory),
 };

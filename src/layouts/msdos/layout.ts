@@ -11,6 +11,7 @@ const UNCOMPRESSED = 'the RESTORE of MS-DOS cannot decompress';
 export const msdosLayout: WritableLayout = {
   name: 'msdos',
   title: 'MS-DOS BACKUP set',
+  lacksChecksums: true,
   unnamed: 'an MS-DOS BACKUP set',
   refuses: {
     compress: UNCOMPRESSED,

@@ -19,6 +19,7 @@ import type { RawDisk } from '../../layouts/layout.js';
 import { identify, identifyByStart } from '../../layouts/registry.js';
 import { faultsOf } from '../../sets/health.js';
 import { type Input, isHarmless } from '../../sets/input.js';
+import { sketchOf } from '../reads/sketch.js';
 import { hostImageFile, LARGEST_IMAGE } from './image-file.js';
 import { kindOfVolume, kindWithoutVolume, looksLikeImage, type NamedFile } from './kind.js';
 import type { Company } from './mapfiles.js';
@@ -30,6 +31,8 @@ export interface ExamineOptions {
   codepage?: number;
   /** Take it as an ordinary disk, whatever it holds. */
   ordinary?: boolean;
+  /** Take the sketch of each disk that `joinReads` needs. */
+  joinsReads?: boolean;
   /** Without it, only a mapfile that has an image's name is found. */
   company?: Company;
   /** Called before each file of an archive. */
@@ -150,32 +153,54 @@ class Examiner {
 
   private examineRaw(file: ImageFile, start: Buffer): Input {
     const { location, size } = file;
-    const { codepage, ordinary } = this.options;
+    const { codepage, ordinary, joinsReads } = this.options;
     const load = (): RawDisk => loadDisk(file, codepage);
     const glanced = ordinary ? undefined : identifyByStart(start);
-    if (glanced) return { location, kind: 'set', load, identity: glanced };
+    const isSketched = joinsReads && size <= LARGEST_UNMARKED_IMAGE;
+    if (glanced)
+      return { location, kind: 'set', load, identity: glanced, ...(isSketched && { sketch: sketchOf(load()) }) };
     if (size > LARGEST_UNMARKED_IMAGE && !statedGeometry(start)) {
       const error = refusal(file, 'not a FAT disk, and too large for a floppy.');
       return { location, kind: kindWithoutVolume(file, start), error, load: () => file.read(0, START_BYTES) };
     }
     const disk = load();
-    try {
-      const identity = ordinary ? undefined : identify(disk);
-      if (identity) return { location, kind: 'set', load, identity, systemSectors: systemSectorsOf(disk) };
-    } catch (error) {
-      if (hasCode(error, ErrorCode.Unsupported)) return { location, kind: 'unreadable', load, error };
-      throw error;
-    }
-    if (disk.volume) {
-      const hasFaults = faultsOf(disk, false).length > 0;
-      return { location, kind: kindOfVolume(disk.volume, disk.unreadable.length === 0), load, hasFaults };
-    }
-    const error = refusal(
-      file,
-      size === 0 ? 'empty. Image the disk again.' : 'not a FAT disk. Check that it is a floppy image.',
-    );
-    return { location, kind: kindWithoutVolume(file, disk.image), error, load };
+    const input = inputOf(file, disk, load, ordinary);
+    return isSketched && !isHarmless(input) ? { ...input, sketch: sketchOf(disk) } : input;
   }
+}
+
+function inputOf(
+  file: Pick<ImageFile, 'location' | 'size'>,
+  disk: RawDisk,
+  load: () => RawDisk,
+  ordinary?: boolean,
+): Input {
+  const { location, size } = file;
+  try {
+    const identity = ordinary ? undefined : identify(disk);
+    if (identity) return { location, kind: 'set', load, identity, systemSectors: systemSectorsOf(disk) };
+  } catch (error) {
+    if (hasCode(error, ErrorCode.Unsupported)) return { location, kind: 'unreadable', load, error };
+    throw error;
+  }
+  if (disk.volume) {
+    const hasFaults = faultsOf(disk, false).length > 0;
+    return { location, kind: kindOfVolume(disk.volume, disk.unreadable.length === 0), load, hasFaults };
+  }
+  const error = refusal(
+    file,
+    size === 0 ? 'empty. Image the disk again.' : 'not a FAT disk. Check that it is a floppy image.',
+  );
+  return { location, kind: kindWithoutVolume(file, disk.image), error, load };
+}
+
+/** What a disk is that no one file holds. */
+export function examineDisk(location: string, load: () => RawDisk, { ordinary }: ExamineOptions): Input {
+  const disk = load();
+  const identity = ordinary ? undefined : identifyByStart(disk.image.subarray(0, START_BYTES));
+  if (identity) return { location, kind: 'set', load, identity };
+  const input = inputOf({ location, size: disk.image.length }, disk, load, ordinary);
+  return isHarmless(input) ? { ...input, kind: 'no-file-system' } : input;
 }
 
 function loadDisk(file: ImageFile, codepage?: number): RawDisk {
