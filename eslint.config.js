@@ -21,7 +21,7 @@ function rulesFor(folder, floor) {
     .flat()
     .filter((other) => other !== folder);
   return {
-    files: [`src/${folder}/**`],
+    files: [`src/${folder}/**/*.ts`],
     rules: {
       'no-console': 'error',
       'no-restricted-properties': ['error', { object: 'process', property: 'exit' }],
