@@ -66,7 +66,8 @@ export async function findSets(options: SourceOptions, rules: Rules, job: Job): 
 /** Checksums can prove a sector that the join had to doubt, so a layout that has them gets each read as well. */
 function withOwnReads(disk: FoundDisk): FoundDisk[] {
   const { identity, reads = [] } = disk;
-  if (layoutNamed(identity.layout).lacksChecksums || reads.some(({ load }) => load === disk.load)) return [disk];
+  const isOfCopies = reads.some((read) => read.load === disk.load);
+  if (layoutNamed(identity.layout).lacksChecksums || isOfCopies) return [disk];
   return [disk, ...reads.filter(isFound).filter((read) => isSameNumber(read.identity, identity))];
 }
 
