@@ -7,6 +7,14 @@ export { backup, type BackupResult } from './engine/backup.js';
 export { info, type InfoOptions, type InfoResult } from './engine/info.js';
 export { list, type ListEntry, type ListOptions, type ListResult } from './engine/list.js';
 export { repair, type RepairOptions, type RepairResult } from './engine/repair.js';
+export {
+  rescue,
+  type RescueOptions,
+  type RescueResult,
+  survey,
+  type SurveyOptions,
+  type SurveyResult,
+} from './engine/rescue.js';
 export { restore, type RestoreOptions, type RestoreResult } from './engine/restore.js';
 export { type DriveAnswer, type DrivePrompt, Status, type StatusEvent } from './job/status.js';
 export { verify, type VerifyOptions, type VerifyResult } from './engine/verify.js';

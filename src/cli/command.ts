@@ -30,6 +30,8 @@ export interface Report {
   hasUsedStdout?: boolean;
   /** True if `lines` are what was asked for, and so are printed even with --quiet. */
   isAnswer?: boolean;
+  /** True if `lines` sum up the warnings and problems, which are then not printed one by one. */
+  sumsUpFindings?: boolean;
   /** 3 if there are problems, else 0, unless given. */
   exitCode?: number;
 }

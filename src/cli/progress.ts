@@ -13,6 +13,7 @@ const MOST_SECONDS_SHOWN = 90;
 /** The spinner itself, and a margin that keeps the line from wrapping. */
 const SPINNER_COLUMNS = 4;
 const SHORTEST_NAME_SHOWN = 8;
+const BAR_WIDTH = 20;
 
 export interface Progress {
   show(event: StatusEvent): void;
@@ -23,12 +24,16 @@ export interface Progress {
 const isOver = ({ status }: StatusEvent): boolean => status === Status.Finished || status === Status.Error;
 const diskOf = (event: StatusEvent): string => diskName({ number: event.disk, parity: event.parity });
 
+/** For a job that counts images, not files. */
+const barOf = (percent: number): string => '█'.repeat(Math.floor((BAR_WIDTH * percent) / 100)).padEnd(BAR_WIDTH, '░');
+
 function counters(event: StatusEvent): string[] {
   const { fileNumber, totalFiles, percent, disk } = event;
   const file = `file ${grouped(fileNumber)}${totalFiles > 0 ? ` of ${grouped(totalFiles)}` : ''}`;
   return [
     ...(disk > 0 ? [diskOf(event)] : []),
     ...(fileNumber > 0 ? [file] : []),
+    ...(totalFiles === 0 && fileNumber === 0 && percent > 0 ? [`${barOf(percent)} ${percent}%`] : []),
     ...(totalFiles > 0 ? [`${percent}%`] : []),
   ];
 }
@@ -47,7 +52,7 @@ class Spinner implements Progress {
 
   show(event: StatusEvent): void {
     const now = millisecondsUp();
-    if (event.fileNumber > 0) this.copyingSince ??= now;
+    if (event.fileNumber > 0 || event.percent > 0) this.copyingSince ??= now;
     if (isOver(event)) return this.pause();
     if (now - this.drawn.at < REDRAW_MS && event.status === this.drawn.status) return;
     this.drawn = { at: now, status: event.status };

@@ -22,6 +22,10 @@ function printReport(report: Report, { json, quiet }: Output): number {
     printJson({ ok: exitCode === ExitCode.Done, exitCode, ...report.result });
     return exitCode;
   }
+  if (report.sumsUpFindings) {
+    if (!quiet || report.isAnswer) print(process.stdout, report.lines);
+    return exitCode;
+  }
   print(process.stderr, [
     ...warnings.map((warning) => `warning: ${warning}`),
     ...problems.map(({ kind, path, reason }) => `${kind}: ${path === null ? '' : `${path}: `}${reason}`),

@@ -122,7 +122,9 @@ const VERDICTS = {
   info: CHANGES_NOTHING,
   list: { ...CHANGES_NOTHING, ...SELECTS, passphrase: 'honoured' },
   repair: COPIES_A_SET,
+  rescue: { ...CHANGES_NOTHING, ...WRITES, ...SELECTS, passphrase: 'honoured' },
   restore: { ...CHANGES_NOTHING, ...WRITES, ...SELECTS, overwrite: 'honoured', passphrase: 'honoured' },
+  survey: { ...CHANGES_NOTHING, ...SELECTS, passphrase: 'honoured' },
   verify: { ...CHANGES_NOTHING, passphrase: 'honoured' },
   write: COPIES_A_SET,
 } as const satisfies Record<string, Record<Protection, Verdict>>;

@@ -73,6 +73,14 @@ export function isUnfitOnWindows(name: string): boolean {
   return LIMITS.some((limit) => limit.isWindowsLimit && name.search(limit.pattern) >= 0);
 }
 
+/** The name, or a near one that Windows and FAT sticks hold too, with room for a number after it. */
+export function portableName(name: string): string {
+  const characters = [...name.replaceAll('\0', '_')];
+  while (pathToBytes(characters.join('')).length > LONGEST_NAME - LONGEST_KEPT_EXTENSION) characters.pop();
+  const limits = LIMITS.filter(({ isWindowsLimit }) => isWindowsLimit);
+  return limits.reduce((near, { pattern, replacement }) => near.replace(pattern, replacement), characters.join(''));
+}
+
 const ESCAPES = /(^|\/)\.{0,2}(\/|$)|\0/;
 
 /** Whether a path from a backup stays below the folder that it is joined to. On Windows, `isUnfitOnWindows` must check its names too. */

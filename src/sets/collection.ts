@@ -38,12 +38,23 @@ function goesWith(disk: FoundDisk, set: FoundDisk[], liesBesideAnId: boolean): b
   return Boolean(identity.setId ?? head.setId) || continuesSet(identity, identitiesOf(set));
 }
 
-export function groupBySet(disks: FoundDisk[]): FoundDisk[][] {
+/** The one set that a disk fits best: as another read of a disk, else as the neighbour of one, else at all. */
+function onlyFit(disk: FoundDisk, fits: FoundDisk[][]): FoundDisk[] | undefined {
+  const distanceTo = (set: FoundDisk[]): number =>
+    Math.min(2, ...set.map(({ identity }) => Math.abs(identity.number - disk.identity.number)));
+  const nearest = Math.min(...fits.map(distanceTo));
+  const best = fits.filter((set) => distanceTo(set) === nearest);
+  return best.length === 1 ? best[0] : undefined;
+}
+
+/** A disk without an id that fits several sets goes with the latest, unless `neverGuess`. */
+export function groupBySet(disks: FoundDisk[], { neverGuess = false } = {}): FoundDisk[][] {
   const sets: FoundDisk[][] = [];
   const foldersWithId = new Set(disks.flatMap(({ identity, folder }) => (identity.setId && folder ? folder : [])));
   for (const disk of disks) {
     const liesBesideAnId = foldersWithId.has(disk.folder ?? '');
-    const set = sets.findLast((candidate) => goesWith(disk, candidate, liesBesideAnId));
+    const fits = (candidate: FoundDisk[]): boolean => goesWith(disk, candidate, liesBesideAnId);
+    const set = neverGuess && !disk.identity.setId ? onlyFit(disk, sets.filter(fits)) : sets.findLast(fits);
     if (set) set.push(disk);
     else sets.push([disk]);
   }
@@ -73,8 +84,8 @@ function remainsOf(disks: FoundDisk[], destroyed: Input[]): Input[] {
   return [...new Set([...byName, ...failedReads, ...unnumbered.slice(0, Math.max(0, lacking))])];
 }
 
-export function collect(inputs: Input[]): Collection {
-  const groups = groupBySet(inputs.filter(isFound));
+export function collect(inputs: Input[], rules?: { neverGuess: boolean }): Collection {
+  const groups = groupBySet(inputs.filter(isFound), rules);
   const rest = new Set(inputs.filter((input) => !isFound(input)));
   const holdsNothing = (input: Input): boolean => input.kind === 'empty' || input.kind === 'wiped' || !!input.error;
   let destroyed = [...rest].filter((input) => holdsNothing(input) && !isHarmless(input));

@@ -1,6 +1,7 @@
 // What was learnt of each file when it was examined. All that is decided about it later rests on this alone.
 import type { BackriteError } from '../common/errors.js';
 import type { InputKind } from '../common/findings/inputs.js';
+import type { ImageFile } from '../containers/container.js';
 import type { DiskIdentity, RawDisk } from '../layouts/layout.js';
 
 /** A sample of a disk's sectors, by which other reads of it are found. */
@@ -22,6 +23,8 @@ export interface Input {
   folder?: string;
   /** What it came in, such as "a ZIP archive". Such an image is never written to or deleted. */
   container?: string;
+  /** The file at `location`, as it is stored. */
+  stored?: Pick<ImageFile, 'size' | 'read'>;
   kind: InputKind;
   /** Only of a disk of a set. */
   identity?: DiskIdentity;
@@ -46,6 +49,9 @@ export interface Input {
 export interface FoundDisk extends Input {
   identity: DiskIdentity;
 }
+
+/** Every image of a disk. */
+export const readsOf = (input: Input): Input[] => input.reads ?? [input];
 
 export const isFound = (input: Input): input is FoundDisk => input.identity !== undefined;
 

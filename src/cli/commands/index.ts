@@ -7,6 +7,7 @@ import { infoCommand } from './info.js';
 import { launchCommand } from './launch.js';
 import { listCommand } from './list.js';
 import { repairCommand } from './repair.js';
+import { rescueCommand, surveyCommand } from './rescue.js';
 import { restoreCommand } from './restore.js';
 import { verifyCommand } from './verify.js';
 import { writeCommand } from './write.js';
@@ -49,6 +50,8 @@ const JOBS: Command[] = [
   listCommand,
   infoCommand,
   verifyCommand,
+  surveyCommand,
+  rescueCommand,
   repairCommand,
   writeCommand,
   launchCommand,

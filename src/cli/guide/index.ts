@@ -9,6 +9,7 @@ import { planAdd } from './add.js';
 import { planBackup } from './backup.js';
 import type { GuidedCommand } from './plan.js';
 import { choose } from './prompts.js';
+import { planRescue } from './rescue.js';
 import { planRestore } from './restore.js';
 import { askSets, wordsOf } from './sets.js';
 
@@ -37,6 +38,7 @@ export async function guide(): Promise<number> {
       [planRestore, 'Restore from a set'],
       [planAdd, 'Put files on one image'],
       [planCheck, 'Check a set'],
+      [planRescue, 'Look through or rescue a folder of old images'],
     ]);
     return await carryOut(await plan());
   } catch (error) {

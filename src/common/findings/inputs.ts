@@ -53,6 +53,11 @@ export const INPUT_FINDINGS = {
     'or too little shows that they are one disk.',
   'read-again': (image: string, { command: line }: { command: string }) =>
     `${image} still has bad sectors. To read them again with a Greaseweazle, run this, then give both images: ${line}`,
+  'set-locked': (image: string, { cause }: { cause: string }) => `${image} is locked. ${cause}`,
+  'read-failed': (image: string, { cause }: { cause: string }) => `${image} is not read to its end. ${cause}`,
+  'only-changes': (image: string, { set }: { set: string }) =>
+    `${image} is of ${set}, an increment, so its folder has only what had changed. ${command('restore')} gives the whole tree.`,
+  'changed-since-rescue': (path: string) => `${path} has been changed since it was saved, and is left as it is.`,
   'other-run': (image: string) => `${image} does not go on from the disk before it, and may be of another backup`,
   'taken-to-follow': (folder: string) => `Headers are lost, so ${folder} is taken to follow the set before it.`,
   'subfolders-not-read': (folder: string, { subfolders }: { subfolders: string[] }) =>

@@ -75,6 +75,15 @@ export class Notes {
     this.findings.push({ code: found.code, severity: 'problem', subject, data: { ...found.data }, message });
   }
 
+  /** Takes over a finding that is about no one file, and has it name its image. */
+  addFinding(found: Finding, image: string): void {
+    const isNamed = found.message.includes(image);
+    const message = isNamed ? found.message : `${image}: ${found.message}`;
+    if (found.severity === 'problem') this.problems.push({ path: null, kind: 'lost', reason: message });
+    else this.warnings.add(message);
+    this.findings.push({ ...found, subject: found.subject ?? image, message });
+  }
+
   problem(problem: Problem): void {
     const { path, kind, reason } = problem;
     const message = path === null ? reason : `${path}: ${reason}`;

@@ -83,9 +83,9 @@ function inPlaceOfFiles(disks: FoundDisk[], inputs: Input[]): Input[] {
 }
 
 /** `inputs` are the files of one folder, or those that were named. People often give each disk a subfolder. */
-export function withCopiedDisks(inputs: Input[], folder?: string): Input[] {
+export function withCopiedDisks(inputs: Input[], folder?: string, looksBelow: boolean = false): Input[] {
   const own = copiesAmong(inputs.filter(mayBeCopied)).map((home) => withPartners({ ...home, top: folder ?? home.top }));
-  const below = folder === undefined || inputs.some(isFound) ? [] : copiesBelow(folder);
+  const below = folder !== undefined && looksBelow && !inputs.some(isFound) ? copiesBelow(folder) : [];
   return inPlaceOfFiles(disksAmong([...own, ...below]), inputs);
 }
 

@@ -35,6 +35,8 @@ export interface ExamineOptions {
   joinsReads?: boolean;
   /** Without it, only a mapfile that has an image's name is found. */
   company?: Company;
+  /** Do not look for copied disks in the subfolders of a folder. */
+  staysInFolder?: boolean;
   /** Called before each file of an archive. */
   checkpoint?: () => Promise<void>;
 }
@@ -95,6 +97,12 @@ class Examiner {
   }
 
   async examine(file: ImageFile, depth: number): Promise<Input[]> {
+    const inputs = await this.inputsIn(file, depth);
+    for (const input of inputs) if (input.location === file.location) input.stored = file;
+    return inputs;
+  }
+
+  private async inputsIn(file: ImageFile, depth: number): Promise<Input[]> {
     this.files++;
     const start = file.read(0, START_BYTES).image;
     // A disk of a set is one even if its damaged boot sector reads like a container's signature.

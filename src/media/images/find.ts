@@ -47,6 +47,7 @@ function adoptUnidentified(inputs: Input[], job: Job): void {
   const others = [...identified];
   for (const input of inputs) {
     if (input.identity || input.kind === 'unreadable' || input.kind === 'unsupported') continue;
+    if (input.kind === 'ordinary' && others.length === 0) continue;
     const disk = input.load();
     // A file that is not whole sectors never was a disk.
     if (!disk.volume && disk.image.length % SECTOR !== 0) continue;
@@ -86,7 +87,7 @@ export async function find(
       inputs.push(...(await examineImage({ location, bytes: image }, { ...options, checkpoint: job.checkpoint })));
     } else if (path !== null && isFolder(path)) {
       const files = await examineFolder(path, job, options);
-      const inside = options.ordinary ? files : withCopiedDisks(files, path);
+      const inside = options.ordinary ? files : withCopiedDisks(files, path, !options.staysInFolder);
       if (!options.ordinary && images.length > 1) adoptUnidentified(inside, job);
       folders.push(path);
       inputs = inputs.concat(inside);
@@ -99,7 +100,7 @@ export async function find(
   const named = inputs.filter((input) => input.folder === undefined && mayBeCopied(input));
   const copied = withCopiedDisks(named);
   if (copied !== named) inputs = [...inputs.filter((input) => !named.includes(input)), ...copied];
-  inputs = withCopiedPieces(inputs, folders);
+  inputs = withCopiedPieces(inputs, options.staysInFolder ? [] : folders);
   adoptUnidentified(inputs, job);
   return { inputs, folders };
 }
