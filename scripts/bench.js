@@ -9,12 +9,13 @@ import { masks } from './bench/masks.js';
 import { memory } from './bench/memory.js';
 import { parity } from './bench/parity.js';
 import { paragraph, printTargets } from './bench/report.js';
+import { rescue } from './bench/rescue.js';
 import { size } from './bench/size.js';
 import { speed } from './bench/speed.js';
 import { xz } from './bench/xz.js';
 import { build, installPackages, runScript } from './support/project.js';
 
-const SECTIONS = { speed, size, memory, masks, parity, xz, incompressible, damage, dos };
+const SECTIONS = { speed, size, memory, masks, parity, xz, incompressible, damage, dos, rescue };
 const WITH_LARGE_CORPORA = ['speed', 'memory'];
 const DEFAULT_RUNS = 5;
 const USAGE = `npm run bench -- [DIR] [--only SECTION,...] [--runs N] [--no-archivers]

@@ -52,7 +52,11 @@ export async function extractWhole(set: OpenSet, sink: Sink, job: Job, thorough 
 }
 
 /** The chosen entries, and the gaps that may hide more of them. Any other gap is only worth a word. */
-export function chooseFrom(tree: Pick<ChainTree, 'entries' | 'gaps'>, selection: Selection, job: Job): { chosen: TreeEntry[]; gaps: Gap[] } {
+export function chooseFrom(
+  tree: Pick<ChainTree, 'entries' | 'gaps'>,
+  selection: Selection,
+  job: Job,
+): { chosen: TreeEntry[]; gaps: Gap[] } {
   const chosen = selection.choose(tree.entries);
   if (tree.gaps.length === 0) return { chosen, gaps: [] };
   const files = new Set(chosen.filter(({ type }) => type === 'file').map(({ path }) => path));

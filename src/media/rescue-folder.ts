@@ -105,7 +105,9 @@ export class RescueFolder {
   private mayReplace(name: string): boolean {
     const path = join(this.root, name);
     const stats = lookAt(path);
-    return !stats || (stats.isFile() && this.reports.has(createHash('sha256').update(readFileSync(path)).digest('hex')));
+    return (
+      !stats || (stats.isFile() && this.reports.has(createHash('sha256').update(readFileSync(path)).digest('hex')))
+    );
   }
 
   private write(pieces: Iterable<string>, nameFor: (hash: string) => string): string {

@@ -13,7 +13,7 @@ export interface Holding {
 }
 
 export const asOrdinary = (input: Input): Holding => ({
-  disks: [{ ...input, identity: { layout: 'disk', number: 1, parity: false, last: true } }],
+  disks: [{ ...input, reads: readsOf(input), identity: { layout: 'disk', number: 1, parity: false, last: true } }],
   remains: [],
 });
 
@@ -65,7 +65,9 @@ function withoutCopies(sets: Holding[]): Holding[] {
 /** Each input is in a holding, or among the rest. Only a set with an id reaches from one folder into another. */
 export function holdingsOf(inputs: Input[]): { holdings: Holding[]; rest: Input[] } {
   const found = byFolder(inputs).flatMap((inFolder) => collect(inFolder, { neverGuess: true }).sets);
-  const sets = withoutCopies(mergeById(found.map(({ disks, copies, remains }) => ({ disks: [...disks, ...copies], remains }))));
+  const sets = withoutCopies(
+    mergeById(found.map(({ disks, copies, remains }) => ({ disks: [...disks, ...copies], remains }))),
+  );
   for (const { disks } of sets) disks.sort((one, other) => byDiskNumber(one.identity, other.identity));
   const taken = new Set(sets.flatMap(({ disks, remains }) => [...disks, ...remains]).map(firstRead));
   const others = inputs.filter((input) => !taken.has(firstRead(input)));

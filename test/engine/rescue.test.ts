@@ -6,7 +6,7 @@ import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { backup, ErrorCode, rescue, Status, survey } from '../../src/index.js';
 import { floppy } from '../support/floppies.js';
-import { KEY } from '../support/keys.js';
+import { IDENTITY, RECIPIENT } from '../support/keys.js';
 import { spoil } from '../support/sets.js';
 import { backrite, mustRun, needs } from '../support/tools.js';
 import { hashesOf, noise, prose, scratch, writeTree } from '../support/trees.js';
@@ -15,7 +15,9 @@ const disk = (files) => fs.readFileSync(floppy(160, files));
 const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
 const filesIn = (to: string) => {
   const tree = hashesOf(join(to, 'files'));
-  return Object.keys(tree).filter((path) => tree[path] !== 'folder').sort();
+  return Object.keys(tree)
+    .filter((path) => tree[path] !== 'folder')
+    .sort();
 };
 
 async function setOf(files, options = {}) {
@@ -61,13 +63,18 @@ test('each disk and each set gets a folder, and each input a row', async () => {
     ['OLD.DAT', 'unproved', sha256(big), 3],
   ]);
   for (const { savedAs, sha256: hash } of files) expect(sha256(fs.readFileSync(join(to, savedAs!)))).toBe(hash);
-  expect(fs.readdirSync(to).filter((name) => name[0] !== '.')).toEqual(['disks.csv', 'files', 'files.csv', 'index.html']);
+  expect(fs.readdirSync(to).filter((name) => name[0] !== '.')).toEqual([
+    'disks.csv',
+    'files',
+    'files.csv',
+    'index.html',
+  ]);
 });
 
 test('it goes on past what is damaged, locked or foreign, and counts each as a loss', async () => {
   const damaged = floppy(160, { 'BAD.DAT': prose(3000), 'GOOD.TXT': 'good' });
   spoil(damaged, 8);
-  const [locked] = await setOf({ secret: 's' }, { recipients: [KEY.recipient] });
+  const [locked] = await setOf({ secret: 's' }, { recipients: [RECIPIENT] });
   const withParity = await setOf({ big: noise(200_000) }, { parity: 1 });
   const inputs = {
     'damaged.img': fs.readFileSync(damaged),
@@ -80,15 +87,22 @@ test('it goes on past what is damaged, locked or foreign, and counts each as a l
   const { to, problems, files, row, attic } = await rescued(inputs);
   expect(filesIn(to)).toEqual(['damaged/GOOD.TXT', 'parity/a/big']);
   expect(problems).toHaveLength(4);
-  expect(['damaged.img', 'locked.img', 'cut.img.gz', 'wiped.img'].map((name) => row(name)!.state)).toEqual(['damaged', 'locked', 'unreadable', 'wiped']);
+  expect(['damaged.img', 'locked.img', 'cut.img.gz', 'wiped.img'].map((name) => row(name)!.state)).toEqual([
+    'damaged',
+    'locked',
+    'unreadable',
+    'wiped',
+  ]);
   expect(row('damaged.img')).toMatchObject({ badSectors: [8], retry: expect.stringMatching(/^gw read/) });
   expect(files[0]).toMatchObject({ path: 'BAD.DAT', state: 'lost', sha256: null, savedAs: null });
-  await rescue({ images: attic, to, identities: [KEY.identity] });
+  await rescue({ images: attic, to, identities: [IDENTITY] });
   expect(filesIn(to)).toContain('locked/secret');
 });
 
 test('disks without an id are joined neither across folders nor by a guess', async () => {
-  const [monday, tuesday] = await Promise.all([1, 2].map((day) => setOf({ DB: noise(200_000, day) }, { layout: 'msdos' })));
+  const [monday, tuesday] = await Promise.all(
+    [1, 2].map((day) => setOf({ DB: noise(200_000, day) }, { layout: 'msdos' })),
+  );
   for (const inputs of [
     { 'a/1.img': monday[0], 'b/2.img': monday[1] },
     { '1a.img': monday[0], '1b.img': tuesday[0], '2a.img': monday[1], '2b.img': tuesday[1] },
@@ -114,7 +128,13 @@ test('each set of a chain has its own folder, and so have the other files on a d
 test('no folder lies in another, and no name in an archive leads out', async (context) => {
   needs(context, 'zip');
   const [a, b, c, d, e] = [...'ABCDE'].map((name) => disk({ [name]: name }));
-  const attic = writeTree(scratch(), { 'games.img': a, 'games/x.img': b, 'games/x.ima': c, 'in/a:b.img': d, 'up.img': e });
+  const attic = writeTree(scratch(), {
+    'games.img': a,
+    'games/x.img': b,
+    'games/x.ima': c,
+    'in/a:b.img': d,
+    'up.img': e,
+  });
   mustRun('zip', ['-m', '../two.zip', 'a:b.img', '../up.img'], { cwd: join(attic, 'in') });
   const { to } = await rescue({ images: attic, to: scratch() });
   expect(filesIn(to)).toEqual(['games.img/A', 'games/x.img/B', 'games/x/C', 'two/a_b/D', 'two/up/E']);
@@ -125,7 +145,9 @@ test('a second run finishes a stopped one, takes in new images, and keeps what a
   const to = join(attic, 'saved');
   const stop = new AbortController();
   const onStatus = ({ status, name }) => status === Status.Restoring && name.endsWith('c.img') && stop.abort();
-  await expect(rescue({ images: attic, to, onStatus, signal: stop.signal })).rejects.toMatchObject({ code: ErrorCode.Aborted });
+  await expect(rescue({ images: attic, to, onStatus, signal: stop.signal })).rejects.toMatchObject({
+    code: ErrorCode.Aborted,
+  });
   expect(filesIn(to)).toEqual(['b/B']);
   await rescue({ images: attic, to });
   writeTree(to, { 'files/b/B': 'edited', 'files.csv': 'my notes' });
@@ -133,7 +155,9 @@ test('a second run finishes a stopped one, takes in new images, and keeps what a
   const { problems, findings, reports, disks } = await rescue({ images: attic, to });
   expect({ problems, inputs: disks.length }).toEqual({ problems: [], inputs: 3 });
   expect(findings).toContainEqual(expect.objectContaining({ code: 'changed-since-rescue', subject: 'b/B' }));
-  const contents = ['files/b/B', 'files/b.ima/B', 'files/c/C', 'files.csv'].map((path) => fs.readFileSync(join(to, path), 'utf8'));
+  const contents = ['files/b/B', 'files/b.ima/B', 'files/c/C', 'files.csv'].map((path) =>
+    fs.readFileSync(join(to, path), 'utf8'),
+  );
   expect(contents).toEqual(['edited', 'another', 'c', 'my notes']);
   expect(reports.files).toBe(join(to, 'files (2).csv'));
 
@@ -151,7 +175,9 @@ test('survey finds every copy of a file, and writes nothing', async () => {
   expect(status).toBe(0);
   expect(hashesOf(attic)).toEqual(before);
   await expect(survey({ images: attic, include: ['*.DBF'] })).rejects.toMatchObject({ code: ErrorCode.NoFilesMatch });
-  await expect(rescue({ images: attic, to: scratch(), dryRun: true })).rejects.toMatchObject({ code: ErrorCode.InvalidOption });
+  await expect(rescue({ images: attic, to: scratch(), dryRun: true })).rejects.toMatchObject({
+    code: ErrorCode.InvalidOption,
+  });
 });
 
 test('the terminal gets a summary, however many findings there are', () => {
@@ -159,5 +185,7 @@ test('the terminal gets a summary, however many findings there are', () => {
   const cwd = writeTree(scratch(), { ...Object.fromEntries(wiped), 'attic/good.img': disk({ A: 'a' }) });
   const { stdout, stderr, status } = backrite(['rescue', 'attic', '--to', 'saved'], { cwd });
   expect({ stderr, status }).toEqual({ stderr: '', status: 3 });
-  expect(stdout).toMatch(/^31 images: 1 ordinary disk, 30 not read.\nSaved 1 file.*\nNot read: .* and 27 others.*\nOpen saved/);
+  expect(stdout).toMatch(
+    /^31 images: 1 ordinary disk, 30 not read.\nSaved 1 file.*\nNot read: .* and 27 others.*\nOpen saved/,
+  );
 });

@@ -14,7 +14,11 @@ const NO_DISKS: SurveyDisk['state'][] = ['no-image', 'mapfile', 'finder-notes'];
 
 const isOfASet = ({ layout }: SurveyDisk): boolean => layout !== null && layout !== 'disk';
 const isUnread = ({ folder, state }: SurveyDisk): boolean => folder === null && !NO_DISKS.includes(state);
-const named = (disks: SurveyDisk[]): string => someOf(disks.map(({ path }) => path), MOST_NAMED);
+const named = (disks: SurveyDisk[]): string =>
+  someOf(
+    disks.map(({ path }) => path),
+    MOST_NAMED,
+  );
 const foldersOf = (disks: SurveyDisk[]): number => new Set(disks.map(({ folder }) => folder)).size;
 
 function summary({ disks, files }: SurveyResult, verb: string): string[] {
@@ -54,7 +58,8 @@ function nextSteps({ disks, files, findings }: SurveyResult): string[] {
   if (unread.length > 0) steps.push(`Not read: ${named(unread)}. \`backrite list IMAGE\` says why.`);
   if (alike.length > 0) steps.push(`Alike, but not the same disk: ${named(alike)}.`);
   if (retries.length > 0) {
-    const which = retries.length > MOST_NAMED ? `${MOST_NAMED} of ${grouped(retries.length)} disks` : count(retries.length, 'disk');
+    const which =
+      retries.length > MOST_NAMED ? `${MOST_NAMED} of ${grouped(retries.length)} disks` : count(retries.length, 'disk');
     steps.push(`To read the bad tracks of ${which} again with a Greaseweazle:`);
     steps.push(...retries.slice(0, MOST_NAMED).map((command) => `  ${command}`));
   }
@@ -93,7 +98,11 @@ function fileTable(files: SurveyFile[]): Iterable<string> {
   return longTable(rows, [0]);
 }
 
-const READING_FLAGS = { ...under('Choosing files', SELECT_FLAGS), ...under('Reading the disks', CODEPAGE_FLAG), ...KEY_FLAGS };
+const READING_FLAGS = {
+  ...under('Choosing files', SELECT_FLAGS),
+  ...under('Reading the disks', CODEPAGE_FLAG),
+  ...KEY_FLAGS,
+};
 
 export const surveyCommand = defineCommand({
   name: 'survey',

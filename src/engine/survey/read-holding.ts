@@ -47,7 +47,10 @@ function imageFinder({ disks }: Holding): (numbers?: number[]) => string[] {
     if (!known.has(key)) {
       const holds = (number: number): boolean => numbers.length === 0 || numbers.includes(number);
       const holders = disks.filter(({ identity }) => !identity.parity && holds(identity.number));
-      known.set(key, holders.flatMap(readsOf).map(({ location }) => location));
+      known.set(
+        key,
+        holders.flatMap(readsOf).map(({ location }) => location),
+      );
     }
     return known.get(key)!;
   };
@@ -81,7 +84,10 @@ async function readFiles({ archive }: OpenSet, order: Order, read: HoldingRead):
   const rules = { overwrite: 'never', touch: false, hidesNewFolders: true, renameAmong, notes: found } as const;
   const writer = saveTo && new SafeWriter(saveTo.location, { ...rules, keepPartial: saveTo.keepPartial });
   const isProved = (await archive.describe()).checksummed;
-  const files = new FileRows({ folder, isProved, listed, imagesOf: imageFinder(holding) }, writer ?? new Checker(found));
+  const files = new FileRows(
+    { folder, isProved, listed, imagesOf: imageFinder(holding) },
+    writer ?? new Checker(found),
+  );
   let isComplete = false;
   try {
     // An empty disk has its folder too.

@@ -7,7 +7,7 @@ import type { Job } from '../../job/job.js';
 import { type JobOptions, Status } from '../../job/status.js';
 import { layoutNamed, writableLayoutNamed } from '../../layouts/registry.js';
 import type { Image } from '../../media/images/find.js';
-import { joinReads } from '../../media/images/join-reads.js';
+import { joinReads, reportReads } from '../../media/images/join-reads.js';
 import { walk } from '../../media/images/walk.js';
 import type { RescueFolder } from '../../media/rescue-folder.js';
 import type { Catalogue } from '../../reports/rows.js';
@@ -69,7 +69,10 @@ class Stock {
     await this.rowsOf(input);
     if (isHarmless(input)) return;
     const { location, kind, error } = input;
-    this.job.loseTo(location, remark('not-read', { kind, cause: kind === 'unreadable' || kind === 'unsupported' ? error?.message : undefined }));
+    this.job.loseTo(
+      location,
+      remark('not-read', { kind, cause: kind === 'unreadable' || kind === 'unsupported' ? error?.message : undefined }),
+    );
     this.catalogue.concerns.push({ severity: 'problem', image: location, message: this.job.findings.at(-1)!.message });
   }
 
@@ -113,7 +116,11 @@ class Stock {
     const keys = await this.keysOf(holding, note);
     const earlier = saved?.claimFolderOf(keys.flat());
     const folder = earlier ?? this.folders.newFolderFor(first, note);
-    if (earlier === undefined) saved?.noteFolder(folder, keys.map(([key]) => key));
+    if (earlier === undefined)
+      saved?.noteFolder(
+        folder,
+        keys.map(([key]) => key),
+      );
     const saveTo = saved && { ...saved.placeOf('files', folder), keepPartial: options.keepPartial ?? false };
     const read = await readHolding({ holding, folder, selection, only, saveTo }, options);
     for (const file of read.files) this.catalogue.files.push(file);
@@ -151,6 +158,7 @@ export async function takeStock(options: Options, job: Job, saved?: RescueFolder
     throw new BackriteError(ErrorCode.NotADisk, `There are no floppy images ${where}. Check the path.`);
   }
   const inputs = await joinReads(walked.inputs, job, examining);
+  reportReads(inputs, job);
   const { holdings, rest } = holdingsOf(inputs);
   await saved?.open(job);
   const firstImages = holdings.map(({ disks }) => disks[0]);
@@ -162,7 +170,10 @@ export async function takeStock(options: Options, job: Job, saved?: RescueFolder
   for (const input of inputs) stock.catalogue.disks.push(...(await stock.rowsOf(input)));
 
   if (!selection.isEverything && stock.catalogue.files.length === 0 && job.problems.length === 0) {
-    throw new BackriteError(ErrorCode.NoFilesMatch, 'No files match on any disk. Leave the masks out to see what there is.');
+    throw new BackriteError(
+      ErrorCode.NoFilesMatch,
+      'No files match on any disk. Leave the masks out to see what there is.',
+    );
   }
   selection.reportUnmet(job);
   return stock.catalogue;

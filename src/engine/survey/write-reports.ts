@@ -29,7 +29,10 @@ function withEarlierRows(catalogue: Catalogue, saved: RescueFolder): Catalogue {
   return all;
 }
 
-export function writeReports(catalogue: Catalogue, saved: RescueFolder): { page: string; disks: string; files: string } {
+export function writeReports(
+  catalogue: Catalogue,
+  saved: RescueFolder,
+): { page: string; disks: string; files: string } {
   const all = withEarlierRows(catalogue, saved);
   saved.keepRows(linesOf(all));
   return {

@@ -35,8 +35,8 @@ export interface ExamineOptions {
   joinsReads?: boolean;
   /** Without it, only a mapfile that has an image's name is found. */
   company?: Company;
-  /** Do not look for copied disks in the subfolders of a folder. */
-  staysInFolder?: boolean;
+  /** A folder's subfolders get their own turn, and each archive of several images counts as a folder. */
+  isPartOfWalk?: boolean;
   /** Called before each file of an archive. */
   checkpoint?: () => Promise<void>;
 }

@@ -38,7 +38,7 @@ export async function examineFolder(folder: string, job: Job, options: ExamineOp
   const inputs: Input[] = [];
   const files = new CurrentFiles().in(folder).sort((one, other) => byNaturalOrder(basename(one), basename(other)));
   for (const file of files) inputs.push(...(await examineFile(file, job, options)));
-  return inputs.map((input) => ({ ...input, folder }));
+  return inputs.map((input) => ({ ...input, folder: (options.isPartOfWalk && input.folder) || folder }));
 }
 
 /** Places the disks that do not say what they are, where a layout can tell from the other disks. */
@@ -87,7 +87,7 @@ export async function find(
       inputs.push(...(await examineImage({ location, bytes: image }, { ...options, checkpoint: job.checkpoint })));
     } else if (path !== null && isFolder(path)) {
       const files = await examineFolder(path, job, options);
-      const inside = options.ordinary ? files : withCopiedDisks(files, path, !options.staysInFolder);
+      const inside = options.ordinary ? files : withCopiedDisks(files, path, !options.isPartOfWalk);
       if (!options.ordinary && images.length > 1) adoptUnidentified(inside, job);
       folders.push(path);
       inputs = inputs.concat(inside);
@@ -100,7 +100,7 @@ export async function find(
   const named = inputs.filter((input) => input.folder === undefined && mayBeCopied(input));
   const copied = withCopiedDisks(named);
   if (copied !== named) inputs = [...inputs.filter((input) => !named.includes(input)), ...copied];
-  inputs = withCopiedPieces(inputs, options.staysInFolder ? [] : folders);
+  inputs = withCopiedPieces(inputs, options.isPartOfWalk ? [] : folders);
   adoptUnidentified(inputs, job);
   return { inputs, folders };
 }

@@ -19,11 +19,12 @@ export interface Walked {
   tops: string[];
 }
 
+const OWN_ARCHIVE = /(?<=\.(zip|imz))\/[^/]*$/i;
+
 const isFolder = (path: string): boolean => statOrNothing(path)?.isDirectory() === true;
 
 /** The same for every path to a folder, so that a loop of symlinks ends. */
-const identityOf = (folder: string): string | undefined =>
-  identityAt(folder, statSync);
+const identityOf = (folder: string): string | undefined => identityAt(folder, statSync);
 
 function unlisted(folder: string, cause: unknown): Input {
   const error = hostError(ErrorCode.CannotOpen, `look into ${folder}`, cause);
@@ -53,8 +54,17 @@ class Walk {
 
   async takeFiles(images: Image[]): Promise<void> {
     for (const input of (await find(images, this.job, this.options)).inputs) {
-      this.inputs.push({ ...input, folder: input.folder ?? (input.file && dirname(input.file)) });
+      this.add(input);
     }
+  }
+
+  private add(input: Input): void {
+    const { location, file, folder } = input;
+    const isInArchive = file !== undefined && folder?.startsWith(file) && location.startsWith(`${file}/`);
+    // An image that is zipped by itself lies where its ZIP does.
+    if (isInArchive) input.folder = folder + dirname(location.slice(folder!.length).replace(OWN_ARCHIVE, ''));
+    input.folder ??= file && dirname(file);
+    this.inputs.push(input);
   }
 
   /** Gives the inputs of the folder itself. */
@@ -66,12 +76,12 @@ class Walk {
     let own: Input[];
     try {
       names = namesIn(folder).filter((name) => !name.startsWith(WORK_PREFIX));
-      own = (await find([folder], this.job, { ...this.options, staysInFolder: true })).inputs;
+      own = (await find([folder], this.job, { ...this.options, isPartOfWalk: true })).inputs;
     } catch (error) {
       if (hasCode(error, ErrorCode.Aborted)) throw error;
       [names, own] = [[], [unlisted(folder, error)]];
     }
-    for (const input of own) this.inputs.push(input);
+    for (const input of own) this.add(input);
     const below: Input[][] = [];
     const isWanted = (path: string): boolean => isFolder(path) && !this.leaveOut.includes(identityOf(path) ?? path);
     const subfolders = names.map((name) => join(folder, name)).filter(isWanted);
