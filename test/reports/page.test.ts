@@ -71,7 +71,7 @@ test('Chromium shows the page, and names stay text', { timeout: 60_000 }, (conte
   expect(shown).not.toContain('bogus');
   expect(shown).toContain('2 of 4');
   expect(shown).not.toContain('OTHER.TXT');
-  expect(shown).toContain('href="files/a/%c3%a9%20%23%3f%25%e2%80%ae%e9.wk1"><bdi>é #?%\\u202e\\xe9.wk1<');
+  expect(shown).toContain('href="files/a/%c3%a9%20%23%3f%25%e2%80%ae%e9.wk1">é #?%\\u202e\\xe9.wk1<');
   expect(shown).toContain('&lt;/script&gt;&lt;img src=x');
   expect(shown).not.toContain('<img');
   expect(shown.match(/<canvas [^>]*width="80"/g)).toHaveLength(2);

@@ -1,5 +1,5 @@
 // What the page leads with, gathered into a few topics.
-import { childOf } from '../../common/paths.js';
+import { childOf, nameOf } from '../../common/paths.js';
 import { count, someOf } from '../../common/words.js';
 import type { Catalogue, Concern } from '../rows.js';
 import { DISK_TONES, FILE_STATES, type Tone } from './states.js';
@@ -19,7 +19,10 @@ interface Topic {
 
 const WORDS_THAT_TELL_A_KIND = 5;
 
-const itemOf = ({ image, message }: Concern): Item => ({ subject: image, text: message });
+/** The whole path stands beside the message already. */
+function itemOf({ image, message }: Pick<Concern, 'image' | 'message'>): Item {
+  return { subject: image, text: message.replaceAll(image, () => nameOf(image)) };
+}
 
 function groupsOf(concerns: Concern[], keyOf: (concern: Concern) => string): Map<string, Concern[]> {
   const groups = new Map<string, Concern[]>();
@@ -42,7 +45,7 @@ export function topicsOf({ disks, files, concerns }: Catalogue): Topic[] {
     .filter(({ state }) => DISK_TONES[state] === 'warn')
     .map(({ path, state, faults }) => {
       const reasons = problemsOn.get(path)?.map(({ message }) => message) ?? faults;
-      return { subject: path, text: reasons.join(' ') || state.replaceAll('-', ' ') };
+      return itemOf({ image: path, message: reasons.join(' ') || state.replaceAll('-', ' ') });
     });
   const unreadPaths = new Set(unread.map(({ subject }) => subject));
   const others = problems.filter(({ image }) => !unreadPaths.has(image)).map(itemOf);
@@ -57,7 +60,7 @@ export function topicsOf({ disks, files, concerns }: Catalogue): Topic[] {
     {
       title: `${count(retries.length, 'disk')} to read again`,
       tone: 'warn',
-      advice: 'Each command tries just the bad tracks. Put the new image beside the old one, and rescue again.',
+      advice: 'Each command tries just the bad tracks. Then rescue again, with the new image beside the old one.',
       items: retries,
     },
     { title: `${count(unread.length, 'input')} with no files read`, tone: 'warn', items: unread },

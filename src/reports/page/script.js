@@ -49,6 +49,16 @@ export function searchLink(query, text) {
   return link;
 }
 
+export function splitPath(path) {
+  const end = path.lastIndexOf('/') + 1;
+  return [path.slice(0, end), path.slice(end)];
+}
+
+export function pathLabel(path) {
+  const [folder, name] = splitPath(path);
+  return make('span.name', make('bdi.soft', folder), make('wbr'), make('bdi', name));
+}
+
 export function figure(number) {
   return number.toLocaleString('en');
 }
@@ -110,7 +120,7 @@ export function showTotals(disks, files, size, states) {
 
 export function itemList(items, first) {
   const makeItem = ({ subject, text, command }) =>
-    make('li.item', make('bdi.name', subject), command ? make('code', command) : make('span.soft', text));
+    make('li.item', pathLabel(subject), command ? make('code', command) : make('span.soft', text));
   return longList('ul', items, makeItem, first);
 }
 
@@ -202,14 +212,13 @@ export function searchFor(query) {
 // Files
 
 export function fileItem({ path, images, size, time, attributes, sha256, state, note, link, tone, meaning }) {
-  const folder = path.slice(0, path.lastIndexOf('/') + 1);
-  const name = make('bdi', path.slice(folder.length));
+  const [folder, name] = splitPath(path);
   const where = `on ${images.slice(0, 3).join(', ')}${images.length > 3 ? ` and ${images.length - 3} more` : ''}`;
   return make(
     'li.file',
     make(
       'div',
-      make('span.name', make('bdi.soft', folder), link ? makeLink(link, name) : name),
+      make('span.name', make('bdi.soft', folder), make('bdi', link ? makeLink(link, name) : name)),
       Object.assign(make('small', where, attributes && ` · ${attributes}`), { title: images.join('\n') }),
       note && make('small.note', note),
     ),
@@ -283,7 +292,7 @@ export function placeInSet({ number, parity, layout }) {
 export function openDisk(disk) {
   const facts = {
     Label: disk.label,
-    Size: disk.size && `${figure(disk.size)}K`,
+    Size: disk.size && `${disk.size}K`,
     Serial: disk.serial,
     'OEM name': disk.oemName,
     Container: disk.container,
@@ -308,17 +317,14 @@ export function openDisk(disk) {
 }
 
 export function diskCard(disk) {
+  const [folder, name] = splitPath(disk.path);
   const bad = disk.badSectors > 0 && counted(disk.badSectors, 'bad sector');
-  const facts = [
-    disk.size && `${figure(disk.size)}K`,
-    bad || disk.label,
-    placeInSet(disk),
-    disk.duplicateOf && 'duplicate',
-  ];
+  const facts = [disk.size && `${disk.size}K`, bad || disk.label, placeInSet(disk), disk.duplicateOf && 'duplicate'];
   const card = make(
     'button.card',
     sectorPicture(disk),
-    make('bdi.name', disk.path),
+    make('bdi.name', name),
+    make('small.folder', make('bdi', folder)),
     make('span.facts', make('small', facts.filter(Boolean).join(' · ')), diskBadge(disk)),
   );
   return Object.assign(card, { onclick: () => openDisk(disk) });
@@ -358,7 +364,7 @@ export function showDuplicates(disks, files) {
   const makeGroup = (group) => {
     const [{ path, size, sha256 }] = group;
     const link = searchLink(sha256, `${figure(group.length)} copies`);
-    return make('li.item', make('bdi.name', path), make('span.soft', link, ` of ${counted(size, 'byte')}`));
+    return make('li.item', pathLabel(path), make('span.soft', link, ` of ${counted(size, 'byte')}`));
   };
 
   const section = byId('duplicates');

@@ -308,6 +308,15 @@ export const STYLE = css`
     padding: 0.7rem;
     text-align: left;
   }
+  .folder {
+    max-width: 100%;
+    margin-top: -0.35rem;
+    overflow: hidden;
+    /* So that it is the start of a long path that is cut. */
+    direction: rtl;
+    text-overflow: ellipsis;
+    white-space: nowrap;
+  }
   .facts {
     display: flex;
     gap: 0.5rem;
