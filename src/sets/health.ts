@@ -54,9 +54,7 @@ function lengthFaultOf({ volume, remarks, mayDifferInLength }: RawDisk): string 
 }
 
 function hasMarkedSystemSector({ image, geometry }: Volume): boolean {
-  return span(1, geometry.dataOffset / SECTOR - 1).some((at) =>
-    isMarkedBad(image.subarray(at * SECTOR, (at + 1) * SECTOR)),
-  );
+  return span(1, geometry.dataOffset / SECTOR - 1).some((at) => isMarkedBad(image, at * SECTOR, SECTOR));
 }
 
 /** What is wrong with a disk, whatever it holds. */

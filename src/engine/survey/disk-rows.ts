@@ -3,7 +3,7 @@ import { BackriteError, ErrorCode } from '../../common/errors.js';
 import { SECTOR } from '../../fat/geometry.js';
 import type { Job } from '../../job/job.js';
 import { badSectorsOf, hashOf, oemNameOf, sectorRunsOf } from '../../media/images/describe.js';
-import { retryCommand } from '../../media/images/retry-command.js';
+import { needsRetry, retryCommand } from '../../media/images/retry-command.js';
 import { summariseDisk } from '../../media/target.js';
 import type { Catalogue, DiskState } from '../../reports/rows.js';
 import { faultsOf } from '../../sets/health.js';
@@ -69,7 +69,8 @@ export async function rowsOf(input: Input, job: Job): Promise<DiskRow[]> {
       row.sha256 = (await hashOf(read, job.checkpoint)) ?? null;
       if (!read.error) addWhatIsOnIt(row, read);
       const isStillBad = at === 0 && !input.error && (read.error !== undefined || row.badSectors.length > 0);
-      if (isStillBad) row.retry = retryCommand(input.load(), row.path) ?? null;
+      const joined = isStillBad && input.load();
+      if (joined && needsRetry(joined)) row.retry = retryCommand(joined, row.path) ?? null;
     } catch (error) {
       if (!(error instanceof BackriteError) || error.code === ErrorCode.Aborted) throw error;
       if (!read.error) Object.assign(row, { state: 'unreadable', faults: [error.message] });

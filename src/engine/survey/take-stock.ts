@@ -5,6 +5,7 @@ import { type Finding, remark } from '../../common/findings/notes.js';
 import type { Selection } from '../../files/selection.js';
 import type { Job } from '../../job/job.js';
 import { type JobOptions, Status } from '../../job/status.js';
+import type { RawDisk } from '../../layouts/layout.js';
 import { layoutNamed, writableLayoutNamed } from '../../layouts/registry.js';
 import type { Image } from '../../media/images/find.js';
 import { joinReads, reportReads } from '../../media/images/join-reads.js';
@@ -41,6 +42,17 @@ function otherNamesOn(disk: FoundDisk, findings: Finding[]): string[] {
   if (!volume) return [];
   const own = new Set(layout.ownEntries(volume).map(({ slots }) => slots[0]));
   return volume.list().flatMap(({ slots, shortName, name }) => (own.has(slots[0]) ? [] : [shortName, name]));
+}
+
+/** A lone image is looked at for its row, and then read for its files. */
+async function loadingOnce({ disks }: Holding, work: () => Promise<void>): Promise<void> {
+  const [read, ...others] = disks.flatMap(readsOf);
+  if (others.length > 0) return work();
+  const load = read.load.bind(read);
+  let loaded: RawDisk | undefined;
+  read.load = disks[0].load = () => (loaded ??= load());
+  await work();
+  read.load = disks[0].load = load;
 }
 
 class Stock {
@@ -166,7 +178,7 @@ export async function takeStock(options: Options, job: Job, saved?: RescueFolder
   const stock = new Stock(options, selection, folders, job, saved);
   job.expect({ files: 0, bytes: walked.inputs.length });
   for (const input of rest) await stock.addUnread(input);
-  for (const holding of holdings) await stock.addHolding(holding);
+  for (const holding of holdings) await loadingOnce(holding, () => stock.addHolding(holding));
   for (const input of inputs) stock.catalogue.disks.push(...(await stock.rowsOf(input)));
 
   if (!selection.isEverything && stock.catalogue.files.length === 0 && job.problems.length === 0) {

@@ -23,20 +23,25 @@ export type IsLost = (offset: number) => boolean;
 
 function follow(volume: Volume, entry: DirectoryEntry, copy: number, isLost: IsLost): Chain {
   const { table, geometry } = volume;
-  const visited = new Set<number>();
+  const visited: number[] = [];
+  // Only a chain that turns back can loop.
+  let known: Set<number> | undefined;
   let ended = false;
   let cluster = entry.cluster;
-  while (cluster >= FIRST_CLUSTER && cluster < table.end && !visited.has(cluster)) {
-    visited.add(cluster);
+  while (cluster >= FIRST_CLUSTER && cluster < table.end) {
+    if (visited.length > 0 && cluster <= visited[visited.length - 1]) known ??= new Set(visited);
+    if (known?.has(cluster)) break;
+    known?.add(cluster);
+    visited.push(cluster);
     const link = geometry.fatOffsets[copy] + entryOffset(cluster);
     if (isLost(link) || isLost(link + 1)) break;
     cluster = table.get(cluster, copy);
     ended = isEndOfChain(cluster);
   }
-  const needed = isFolder(entry) ? visited.size : Math.ceil(entry.size / geometry.clusterSize);
-  let fit = visited.size < needed ? Fit.Short : Fit.Unended;
-  if (ended && visited.size >= needed) fit = visited.size === needed ? Fit.Exact : Fit.Long;
-  return { clusters: [...visited].slice(0, needed), copy, fit };
+  const needed = isFolder(entry) ? visited.length : Math.ceil(entry.size / geometry.clusterSize);
+  let fit = visited.length < needed ? Fit.Short : Fit.Unended;
+  if (ended && visited.length >= needed) fit = visited.length === needed ? Fit.Exact : Fit.Long;
+  return { clusters: visited.slice(0, needed), copy, fit };
 }
 
 /** The chain of an entry by each copy of the FAT, the most credible first. */

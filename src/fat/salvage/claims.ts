@@ -14,7 +14,7 @@ export const CROSS_LINKED = 'it shares clusters with another file';
 const MOST_CLAIMS = 2;
 
 export class Claims {
-  private readonly byCluster = new Map<number, Claim[]>();
+  private readonly byCluster: (Claim[] | undefined)[];
   /** Clusters that more entries claimed than are kept. */
   private readonly crowded = new Set<number>();
   /** The clusters that chains have beyond what their files need. */
@@ -23,7 +23,9 @@ export class Claims {
   constructor(
     private readonly volume: Volume,
     private readonly isLost: IsLost,
-  ) {}
+  ) {
+    this.byCluster = new Array<undefined>(volume.table.end).fill(undefined);
+  }
 
   chainOf(entry: DirectoryEntry): Chain {
     if (entry.size === 0 && !isFolder(entry)) return { clusters: [], copy: 0, fit: Fit.Exact };
@@ -40,8 +42,8 @@ export class Claims {
       const untrusted = { from: 0, reason: CROSS_LINKED };
       chain = { clusters: chain.clusters.slice(0, full), copy: chain.copy, fit: Fit.Short, untrusted };
     }
-    const claim = { entry, chain };
-    for (const cluster of chain.clusters) this.byCluster.set(cluster, this.on(cluster).concat(claim));
+    const claims = [{ entry, chain }];
+    for (const cluster of chain.clusters) this.byCluster[cluster] = this.byCluster[cluster]?.concat(claims) ?? claims;
     if (chain.fit === Fit.Long) {
       for (const cluster of this.volume.table.chain(chain.clusters.at(-1)!, chain.copy) ?? []) this.spare.add(cluster);
     }
@@ -49,7 +51,7 @@ export class Claims {
   }
 
   isClaimed(cluster: number): boolean {
-    return this.byCluster.has(cluster);
+    return this.byCluster[cluster] !== undefined;
   }
 
   /** A chain that suits its entry outweighs one that strayed into it and does not. */
@@ -74,17 +76,17 @@ export class Claims {
     const { table } = this.volume;
     const orphans: number[] = [];
     for (let cluster = FIRST_CLUSTER; cluster < table.end; cluster++) {
-      if (this.byCluster.has(cluster) || !copies.every((copy) => table.isInUse(cluster, copy))) continue;
+      if (this.isClaimed(cluster) || !copies.every((copy) => table.isInUse(cluster, copy))) continue;
       if (!this.spare.has(cluster)) orphans.push(cluster);
     }
     return orphans;
   }
 
   private isFull(cluster: number): boolean {
-    return this.byCluster.get(cluster)?.length === MOST_CLAIMS;
+    return this.byCluster[cluster]?.length === MOST_CLAIMS;
   }
 
   private on(cluster: number): Claim[] {
-    return this.byCluster.get(cluster) ?? [];
+    return this.byCluster[cluster] ?? [];
   }
 }

@@ -59,13 +59,15 @@ export function addDamage(damage: Damage[], stretch: Damage): void {
 export function findFills(data: Buffer, sectorSize: number = SECTOR): Damage[] {
   const damage: Damage[] = [];
   for (let start = 0; start < data.length; start += sectorSize) {
-    const sector = data.subarray(start, start + sectorSize);
-    const add = (kind: Damage['kind'], reason: string): void =>
-      addDamage(damage, { start, end: start + sector.length, kind, reason });
-    if (isMarkedBad(sector)) add('absent', MARKED_BAD);
-    else if (isFilledLike(sector, ZEROS)) add('zeros', 'a sector of it holds only zeros');
-    else if (isFilledLike(sector, FORMAT_FILL)) {
-      add('suspect', 'a sector of it holds only F6 bytes, which is how some imaging tools fill an unreadable one');
+    const end = Math.min(data.length, start + sectorSize);
+    const isFilledWith = (fill: Buffer): boolean =>
+      data[start] === fill[0] && data[end - 1] === fill[0] && isFilledLike(data.subarray(start, end), fill);
+    if (isMarkedBad(data, start, sectorSize)) addDamage(damage, { start, end, kind: 'absent', reason: MARKED_BAD });
+    else if (isFilledWith(ZEROS))
+      addDamage(damage, { start, end, kind: 'zeros', reason: 'a sector of it holds only zeros' });
+    else if (isFilledWith(FORMAT_FILL)) {
+      const reason = 'a sector of it holds only F6 bytes, which is how some imaging tools fill an unreadable one';
+      addDamage(damage, { start, end, kind: 'suspect', reason });
     }
   }
   return damage;

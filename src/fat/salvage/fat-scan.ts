@@ -120,6 +120,11 @@ export class FatScan {
 
   private gather(entry: DirectoryEntry, { clusters, copy }: Chain): Buffer {
     const { geometry, givenLength, image } = this.volume;
+    const first = clusterOffset(geometry, entry.cluster);
+    const isOneRun = clusters.every((cluster, at) => cluster === entry.cluster + at);
+    if (isOneRun && clusters.length * geometry.clusterSize >= entry.size && entry.size > 0) {
+      return Buffer.from(image.subarray(first, Math.min(first + entry.size, givenLength)));
+    }
     const pieces: Buffer[] = [];
     let length = 0;
     for (const cluster of clusters) {

@@ -15,8 +15,8 @@ export class SectorStates {
   readonly sectorSize: number;
   private readonly unreadable: Set<number>;
   private readonly unproved: Set<number>;
-  /** By offset. A sector of a FAT is asked about for every link in it. */
-  private readonly marked = new Map<number, boolean>();
+  /** A sector of a FAT is asked about for every link in it. */
+  private readonly marked: (boolean | undefined)[] = [];
 
   constructor(
     private readonly volume: Volume,
@@ -40,8 +40,6 @@ export class SectorStates {
     offset >= this.volume.givenLength || this.findingAt(offset) !== undefined;
 
   private isMarkedBad(start: number): boolean {
-    const { image } = this.volume;
-    if (!this.marked.has(start)) this.marked.set(start, isMarkedBad(image.subarray(start, start + this.sectorSize)));
-    return this.marked.get(start)!;
+    return (this.marked[start / this.sectorSize] ??= isMarkedBad(this.volume.image, start, this.sectorSize));
   }
 }

@@ -26,7 +26,8 @@ async function takeInventory(diskSource: DiskSource, options: ReadOptions): Prom
   const items = new DistinctItems();
   const digests = new Map<string, string | undefined>();
   const gaps: InventoryGap[] = [];
-  for (const { number } of (await takeRollCall(diskSource, () => 0)).disks) {
+  const { disks } = await takeRollCall(diskSource, () => 0);
+  for (const { number } of disks) {
     await options.checkpoint();
     const reads = await diskSource.read(number);
     const fatScan = reads.map((disk) => new OpenDisk(disk).fatScan).find(Boolean);
@@ -36,10 +37,11 @@ async function takeInventory(diskSource: DiskSource, options: ReadOptions): Prom
       gaps.push({ reason: `${image} cannot be read`, disk: number });
       continue;
     }
+    const hasNamesakes = disks.length > 1 || new Set(fatScan.found.map(({ path }) => path)).size < fatScan.found.length;
     const paths = new Map<FoundEntry | undefined, string>([[undefined, '']]);
     for (const found of fatScan.found) {
       const path = childOf(paths.get(found.parent)!, nameOf(found.path));
-      const digest = digestOf(fatScan, found);
+      const digest = hasNamesakes ? digestOf(fatScan, found) : undefined;
       const isKnown = digest !== undefined && digests.get(path) === digest;
       const givenPath = isKnown ? path : items.add(foundItem(fatScan, found, number), path);
       if (givenPath !== path) notes.warn('namesake-on-disk', image, { path, givenPath });

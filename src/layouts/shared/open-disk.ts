@@ -11,9 +11,11 @@ export interface DiskFile extends Pick<LooseFile, 'size' | 'stamp' | 'attributes
   read(): FileData;
 }
 
+/** Each layout in turn asks whether a disk is its own. A disk that has been written to is a new `RawDisk`. */
+const scans = new WeakMap<RawDisk, FatScan>();
+
 /** One read of a disk, walked only once and only if needed. */
 export class OpenDisk {
-  private walked?: FatScan;
   private byDosPath?: Map<string, FoundEntry>;
   private bySlot?: Map<number, FoundEntry>;
   private lastRead?: { key: string; contents?: FileData };
@@ -22,8 +24,8 @@ export class OpenDisk {
 
   get fatScan(): FatScan | undefined {
     const { volume, unreadable, unproved } = this.raw;
-    if (volume) this.walked ??= new FatScan(volume, unreadable, unproved);
-    return this.walked;
+    if (volume && !scans.has(this.raw)) scans.set(this.raw, new FatScan(volume, unreadable, unproved));
+    return scans.get(this.raw);
   }
 
   /** At any depth. */

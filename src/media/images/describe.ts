@@ -38,7 +38,7 @@ export function oemNameOf({ image, codepage }: Volume): string | null {
 export function badSectorsOf({ image, unreadable, volume }: RawDisk): number[] {
   const bad = new Set(unreadable);
   for (let at = 0; at < image.length; at += SECTOR) {
-    if (isMarkedBad(image.subarray(at, at + SECTOR))) bad.add(at / SECTOR);
+    if (isMarkedBad(image, at, SECTOR)) bad.add(at / SECTOR);
   }
   const missingFrom = Math.floor((volume?.givenLength ?? 0) / SECTOR);
   for (let sector = missingFrom; volume && sector * SECTOR < volume.geometry.imageSize; sector++) bad.add(sector);
