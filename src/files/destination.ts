@@ -1,7 +1,7 @@
 // Finds the place of each entry of a restore. A folder is proved to be a real one before anything is put in it, so no
 // symlink, from the backup or already there, can lead outside.
-import { accessSync, constants, mkdirSync, type Stats, unlinkSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { accessSync, constants, lstatSync, mkdirSync, type Stats, unlinkSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import type { Entry } from '../common/entry.js';
 import type { Notes } from '../common/findings/notes.js';
 import { ErrorCode, orCannot } from '../common/errors.js';
@@ -27,6 +27,8 @@ export interface DestinationOptions {
   renameAmong?: string[];
   /** Fill each new folder under a draft's name. That is quicker, but a restore that is killed leaves nothing of it. */
   hidesNewFolders?: boolean;
+  /** Fill a new root as a draft in this folder, which must be on the same file system. */
+  rootDraftIn?: string;
   notes: Notes;
 }
 
@@ -105,7 +107,7 @@ export class Destination {
   }
 
   beforeWriting(folder: Folder): void {
-    folder.beforeWriting(this.journal!);
+    folder.beforeWriting(this.journal);
   }
 
   /** Where a place is once the restore is over, from the top of the destination. */
@@ -120,7 +122,7 @@ export class Destination {
       const action = `move the files of ${path} from ${location} to their place`;
       const taken = orCannot(ErrorCode.CannotWrite, action, () => revealFolder(location, finalLocation, mayReplace));
       const reason = 'something else took its name during the restore';
-      for (const name of taken) this.options.notes.problem({ path: `${path}/${name}`, kind: 'kept', reason });
+      for (const name of taken) this.options.notes.problem({ path: childOf(path, name), kind: 'kept', reason });
     }
   }
 
@@ -167,7 +169,21 @@ export class Destination {
     throw why;
   }
 
+  private makeHiddenRoot(draftFolder: string): Folder {
+    const root = new Folder('', this.root);
+    root.isMade = true;
+    root.hiddenLocation = `${draftFolder}/${newDraftName()}`;
+    orCannot(ErrorCode.CannotWrite, `make the folder ${this.given}`, () => {
+      ensureFolder(dirname(this.root));
+      mkdirSync(hostPath(root.location));
+    });
+    this.hidden.push(root);
+    return root;
+  }
+
   private openRoot(): Folder {
+    const { rootDraftIn } = this.options;
+    if (rootDraftIn && !isWindows() && !statOrNothing(this.root, lstatSync)) return this.makeHiddenRoot(rootDraftIn);
     orCannot(ErrorCode.CannotWrite, `write to the folder ${this.given}`, () => {
       ensureFolder(this.root);
       this.unlockRoot();
@@ -201,7 +217,7 @@ export class Destination {
     folder.entry = entry;
     folder.isMade = parent.isMade;
     if (parent.hiddenLocation) folder.hiddenLocation = place.location;
-    folder.takeOver(existing, this.journal!);
+    folder.takeOver(existing, this.journal);
     return folder;
   }
 

@@ -56,8 +56,8 @@ export class Folder {
   }
 
   /** For a folder that was there. */
-  takeOver(stats: Stats, journal: Journal): void {
-    const note = journal.noteOn(this.path);
+  takeOver(stats: Stats, journal?: Journal): void {
+    const note = journal?.noteOn(this.path);
     if (note?.mode !== undefined) this.toPutBack = note;
     else if (note) this.isMade = true;
     this.stats = stats;
@@ -73,7 +73,7 @@ export class Folder {
   }
 
   /** Unlocks a read-only folder of the user's own. That is undone in the end, and so is a change to a restored time. */
-  beforeWriting(journal: Journal): void {
+  beforeWriting(journal?: Journal): void {
     const { stats, path } = this;
     if (!stats) return;
     const mode = stats.mode & PERMISSION_BITS;
@@ -81,7 +81,7 @@ export class Folder {
     const hasRestoredTime = secondsOf(stats) === this.entry?.mtime;
     if (!this.toPutBack && !this.isMade && (isLocked || hasRestoredTime)) {
       this.toPutBack = { path, mode, mtime: hasRestoredTime ? secondsOf(stats) : undefined };
-      journal.add(this.toPutBack);
+      journal?.add(this.toPutBack);
     }
     if (isLocked) chmodSync(hostPath(this.location), mode | OWNER_MAY_ALL);
     this.stats = undefined;

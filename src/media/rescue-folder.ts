@@ -21,6 +21,13 @@ const BATCH_LENGTH = 64 * 1024;
 type FolderNote = { folder: string; keys: string[] };
 type Note = FolderNote | { report: string };
 
+export interface SavingPlace {
+  location: string;
+  /** Its path in the reports. */
+  shownAs: string;
+  rootDraftIn: string;
+}
+
 /** A kill may have cut the last line short. */
 function linesIn<Line>(path: string): Line[] {
   const text = existsSync(path) ? readFileSync(path, 'utf8') : '';
@@ -50,7 +57,9 @@ export class RescueFolder {
     const { root } = this;
     this.writing(() => ensureFolder(root));
     this.lock = await Lock.take({ folder: root, claim: 'all', runId: newRunId(), subject: root, checkpoint });
-    for (const name of namesOrNone(root)) if (isLeftOver(root, name)) removeLeftOver(root, name);
+    for (const folder of this.ownFolders) {
+      for (const name of namesOrNone(folder)) if (isLeftOver(folder, name)) removeLeftOver(folder, name);
+    }
     for (const note of this.writing(() => linesIn<Note>(join(root, JOURNAL)))) {
       if ('report' in note) this.reports.add(note.report);
       if (!('folder' in note) || !isSafePath(note.folder)) continue;
@@ -77,8 +86,12 @@ export class RescueFolder {
     this.add({ folder, keys });
   }
 
-  placeOf(tree: (typeof TREES)[number], folder: string): { location: string; shownAs: string } {
-    return { location: join(this.root, tree, folder), shownAs: `${tree}/${folder}` };
+  placeOf(tree: (typeof TREES)[number], folder: string): SavingPlace {
+    return {
+      location: join(this.root, tree, folder),
+      shownAs: `${tree}/${folder}`,
+      rootDraftIn: join(this.root, tree),
+    };
   }
 
   earlierRows<Row>(): Row[] {

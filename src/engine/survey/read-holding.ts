@@ -10,6 +10,7 @@ import { describeGap } from '../../layouts/gaps.js';
 import type { Gap, ListedEntry } from '../../layouts/layout.js';
 import { layoutNamed } from '../../layouts/registry.js';
 import { sourceOfImages } from '../../media/open-source.js';
+import type { SavingPlace } from '../../media/rescue-folder.js';
 import type { SurveyFile } from '../../reports/rows.js';
 import { type DiskHealth, healthOf } from '../../sets/health.js';
 import type { Holding } from '../../sets/holdings.js';
@@ -28,8 +29,8 @@ export interface Order {
   selection: Selection;
   /** Only what lies under these names in the root. */
   only?: ReadonlySet<string>;
-  /** Without it, nothing is written. `shownAs` is its path in the reports. */
-  saveTo?: { location: string; shownAs: string; keepPartial: boolean };
+  /** Without it, nothing is written. */
+  saveTo?: SavingPlace & { keepPartial: boolean };
 }
 
 export interface HoldingRead {
@@ -82,7 +83,7 @@ async function readFiles({ archive }: OpenSet, order: Order, read: HoldingRead):
   if (paths?.size === 0) return;
   const renameAmong = listed.map(({ path }) => path);
   const rules = { overwrite: 'never', touch: false, hidesNewFolders: true, renameAmong, notes: found } as const;
-  const writer = saveTo && new SafeWriter(saveTo.location, { ...rules, keepPartial: saveTo.keepPartial });
+  const writer = saveTo && new SafeWriter(saveTo.location, { ...rules, ...saveTo });
   const isProved = (await archive.describe()).checksummed;
   const files = new FileRows(
     { folder, isProved, listed, imagesOf: imageFinder(holding) },

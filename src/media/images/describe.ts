@@ -17,6 +17,11 @@ const READ_STEP = 4 * 1024 * 1024;
 export async function hashOf(input: Input, checkpoint: () => Promise<void>): Promise<string | undefined> {
   const { stored, looseFiles } = input;
   const hash = createHash('sha256');
+  const raw = stored && !input.container && !input.error ? input.load() : undefined;
+  // Where the disk is the file as it is, one reading serves both.
+  if (raw?.image.length === stored?.size && raw?.unreadable.length === 0 && !raw.remarks?.length) {
+    return hash.update(raw.image).digest('hex');
+  }
   if (looseFiles) for (const file of input.load().looseFiles!) hash.update(file.read());
   else if (!stored) return undefined;
   for (let at = 0; stored && at < stored.size; at += READ_STEP) {

@@ -43,12 +43,12 @@ export function readImage(
       const message = `${path} is not an image file. For a real drive, use ${option('drive')}.`;
       throw new BackriteError(ErrorCode.NotADisk, message);
     }
-    const image = Buffer.alloc(Math.max(0, Math.min(stats.size - position, most)));
+    const image = Buffer.allocUnsafeSlow(Math.max(0, Math.min(stats.size - position, most)));
     let unreadable: number[] = [];
     try {
-      readFully(descriptor, image, position);
+      image.fill(0, readFully(descriptor, image, position));
     } catch (error) {
-      unreadable = readBySector(descriptor, image, position);
+      unreadable = readBySector(descriptor, image.fill(0), position);
       if (unreadable.length * SECTOR >= image.length) throw hostError(ErrorCode.CannotRead, `read ${path}`, error);
     }
     return { image, size: stats.size, unreadable, version: versionOf(fstatSync(descriptor)) };
