@@ -7,6 +7,7 @@ import { DEFAULT_CODEPAGE } from '../fat/codepage.js';
 import { type Geometry, STANDARD_GEOMETRIES, standardGeometry } from '../fat/geometry.js';
 import type { JobOptions } from '../job/status.js';
 import { CODECS, type Compression, COMPRESSIONS } from '../layouts/codecs.js';
+import { LEAST_DOS_MEMORY_KIB, MOST_DOS_MEMORY_KIB } from '../layouts/dos-memory.js';
 import type { Feature, WritableLayout } from '../layouts/layout.js';
 import { writableLayoutNamed } from '../layouts/registry.js';
 import type { Image } from '../media/images/find.js';
@@ -21,6 +22,8 @@ export interface BackupOptions extends JobOptions, SelectOptions, KeyOptions, Ta
   from?: string;
   layout?: 'set' | 'plain' | 'msdos';
   compress?: Compression;
+  /** For `xz-dos`: the PC's free extended memory, from '1M' to '32M'. More of it makes a smaller set. */
+  dosMemory?: number | string;
   /** 1 to 9. */
   level?: number;
   /** How many parity disks to add. */
@@ -49,6 +52,7 @@ export interface BackupSettings {
   compression: Compression;
   level: number;
   parity: number;
+  dosMemoryKib?: number;
   name: string;
   codepage: number;
   newerThan?: number;
@@ -105,6 +109,22 @@ export function geometryFor(size: number | string = DEFAULT_SIZE): Geometry {
   throw invalidOption(`There is no disk size "${size}". Choose ${sizes}, or write it as 1.44M or 720K.`);
 }
 
+/** Such as 8M, 7104K or, as MEM writes it, 7,104K. */
+const MEMORY = /^(\d{1,3}(?:[.,' ]\d{3})+|\d+)(?:[.,](\d{1,2}))? ?([km]?)(?:i?b)?$/i;
+
+/** Without a unit, a number is in whichever of megabytes, kilobytes and bytes makes sense of it. */
+function dosMemoryKibOf(memory: number | string): number {
+  const [, whole, fraction = '0', unit = ''] = MEMORY.exec(String(memory).trim()) ?? [];
+  const value = Number(`${whole?.replace(/\D/g, '')}.${fraction}`);
+  const readings = { M: [value * 1024], K: [value] }[unit.toUpperCase()] ?? [value * 1024, value, value / 1024];
+  const kib = readings.find((reading) => reading >= LEAST_DOS_MEMORY_KIB && reading <= MOST_DOS_MEMORY_KIB);
+  if (kib !== undefined) return Math.floor(kib);
+  throw invalidOption(
+    `${option('dosMemory')} takes 1M to 32M, not "${memory}". Give the free extended memory that MEM shows on the PC, ` +
+      'such as 8M or 7104K, or 32M if it has more.',
+  );
+}
+
 function sourceDateEpoch(): number {
   const text = process.env.SOURCE_DATE_EPOCH?.trim();
   if (!text) return DOS_EPOCH;
@@ -144,6 +164,12 @@ function findContradiction(options: BackupOptions, compression: Compression): st
   if (options.level !== undefined && CODECS[compression].defaultLevel === undefined) {
     return `${option('level')} means nothing with ${option('compress', compression)}.`;
   }
+  if (options.dosMemory !== undefined && !CODECS[compression].dosVariantOf) {
+    return `${option('dosMemory')} is for ${option('compress', 'xz-dos')} only. Add that, or leave it out.`;
+  }
+  if (options.dosMemory !== undefined && isEncrypted) {
+    return `DOS cannot restore an encrypted set. Leave ${option('dosMemory')} out, and use ${option('compress', 'xz')}.`;
+  }
   if (since !== undefined && options.newer !== undefined) {
     return `${option('since')} cannot be used with ${option('newer')}: every older file would be recorded as deleted.`;
   }
@@ -179,6 +205,7 @@ export function settingsOf(options: BackupOptions): BackupSettings {
     compression,
     level: level === undefined ? (CODECS[compression].defaultLevel ?? 0) : wholeNumber(option('level'), level, 1, 9),
     parity: wholeNumber(option('parity'), options.parity ?? 0, 0, MAX_PARITY_DISKS),
+    dosMemoryKib: options.dosMemory === undefined ? undefined : dosMemoryKibOf(options.dosMemory),
     name,
     codepage: options.codepage ?? DEFAULT_CODEPAGE,
     newerThan: options.newer === undefined ? undefined : parseDate(options.newer),

@@ -89,7 +89,7 @@ function reportOf(written: Written, advice: Advice = {}): Report {
 
 async function store(run: Run, job: Job): Promise<Result> {
   const { options, settings, encryption, parent, emptySetGuard, diskTarget } = run;
-  const { layout, name, codepage, compression, level, parity, fixedTime } = settings;
+  const { layout, name, codepage, compression, level, parity, dosMemoryKib, fixedTime } = settings;
   const leaveOut = [...diskTarget.ownPaths, ...(await setPathsOf(listOf(options.since), job))];
   const tree = await scan(options, settings, leaveOut, job);
   const changes = parent && (await changesSince(parent, tree, job));
@@ -125,7 +125,7 @@ async function store(run: Run, job: Job): Promise<Result> {
     stampOf: (seconds) => toStamp(seconds, isReproducible),
     checkpoint: job.checkpoint,
   };
-  const features: Features = { compression, level, parity, encryption, increment };
+  const features: Features = { compression, level, parity, dosMemoryKib, encryption, increment };
   if (hasRestorer) features.readRestorer = readRestorer;
   job.expect(totalsOf(entries));
   const written = await layout.write(write, features);

@@ -29,6 +29,10 @@ const SWITCH: Kind = {
 const TEXT: Kind = { wanted: 'a string', accepts: isText };
 const TEXTS: Kind = { wanted: 'an array of strings', accepts: (value) => [value].flat().every(isText) };
 const NUMBER: Kind = { wanted: 'a number', accepts: (value) => typeof value === 'number' };
+const NUMBER_OR_TEXT: Kind = {
+  wanted: 'a number or a string',
+  accepts: (value) => NUMBER.accepts(value) || isText(value),
+};
 const IMAGES: Kind = { wanted: 'paths or Uint8Arrays', accepts: (value) => [value].flat().every(isImage) };
 
 /** One table for all functions, since programs pass one object to several. Each also has a role in protections.ts. */
@@ -39,6 +43,7 @@ const KINDS = {
   beside: SWITCH,
   codepage: NUMBER,
   compress: TEXT,
+  dosMemory: NUMBER_OR_TEXT,
   dosNames: SWITCH,
   drive: TEXT,
   dryRun: SWITCH,
@@ -75,7 +80,7 @@ const KINDS = {
   set: TEXT,
   signal: { wanted: 'an AbortSignal', accepts: (value) => 'aborted' in Object(value) },
   since: IMAGES,
-  size: { wanted: 'a number or a string', accepts: (value) => NUMBER.accepts(value) || isText(value) },
+  size: NUMBER_OR_TEXT,
   skipHidden: SWITCH,
   sources: TEXTS,
   stdout: { wanted: 'a writable stream', accepts: (value) => 'write' in Object(value) },

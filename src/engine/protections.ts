@@ -11,6 +11,7 @@ export const ROLES = {
   beside: 'harmless',
   codepage: 'harmless',
   compress: 'harmless',
+  dosMemory: 'harmless',
   dosNames: 'harmless',
   drive: 'harmless',
   dryRun: 'protects',

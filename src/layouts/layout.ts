@@ -81,6 +81,8 @@ export interface Features {
   compression: Compression;
   level: number;
   parity: number;
+  /** The free extended memory of the PC that will restore the set. */
+  dosMemoryKib?: number;
   /** Gives a program from bin/dos. Missing if no restorer is wanted. */
   readRestorer?: (name: string) => Buffer;
   encryption?: { passphrase: string } | { recipients: string[] };

@@ -61,6 +61,7 @@ export const backupCommand = defineCommand({
       to: text('Folder for the images (default images)'),
       size: sizeFlag('Disk size'),
       compress: choice('Compression', COMPRESSIONS),
+      'dos-memory': word('For xz-dos: free extended memory of the PC, 1M to 32M. More saves disks'),
       parity: number('Add this many parity disks: as many disks can then be lost'),
       name: word('Name of the set, for its labels and for --set (default backup)'),
       'dry-run': toggle('Count the disks and write nothing'),

@@ -1,16 +1,16 @@
 // From a compression's name to the code that does it.
 import { CODECS, type Compression, COMPRESSIONS } from '../codecs.js';
+import type { SetFields } from './disks/header.js';
 import { type Codec, readUpTo, type Stream } from './stream/codec.js';
 import { GzipCodec } from './stream/gzip.js';
 import { setTagOf } from './stream/label.js';
 
 const XZ_FIRST_BYTE = 0xfd;
 
-export async function codecFor(compression: Compression, setId: string | undefined): Promise<Codec> {
+export async function codecFor(compression: Compression, set: SetFields | undefined): Promise<Codec> {
   const { extension, dosVariantOf } = CODECS[compression];
-  const setTag = setId === undefined ? undefined : setTagOf(setId);
-  if (extension === 'gz') return new GzipCodec(setTag);
-  if (dosVariantOf && setTag !== undefined) return new (await import('./stream/xz-dos.js')).XzDosCodec(setTag);
+  if (extension === 'gz') return new GzipCodec(set && setTagOf(set.setId));
+  if (dosVariantOf && set) return new (await import('./stream/xz-dos.js')).XzDosCodec(setTagOf(set.setId), set);
   return new (await import('./stream/xz.js')).XzCodec();
 }
 

@@ -1,6 +1,6 @@
 import { findInconsistency } from '../../fat/check.js';
 import type { Description, WritableLayout } from '../layout.js';
-import { FORMAT_VERSION, type Header } from './disks/header.js';
+import type { Header } from './disks/header.js';
 import { adoptDisk, identifyByStart, identifyDisk, identifyLooseDisks, ownEntries } from './disks/identify.js';
 import { extractSet } from './extract.js';
 import { examineSet, rebuildSet } from './health.js';
@@ -12,7 +12,7 @@ function describe(set: Header | undefined): Description {
   if (!set) return { checksummed: true };
   const { created, compression, encrypted } = set;
   const totals = encrypted ? undefined : { files: set.fileCount, bytes: set.totalBytes };
-  return { created, compression, encrypted, totals, formatVersion: FORMAT_VERSION, checksummed: true };
+  return { created, compression, encrypted, totals, formatVersion: set.version, checksummed: true };
 }
 
 /** backrite's own layout, which docs/format.md describes. */

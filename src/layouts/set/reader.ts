@@ -95,7 +95,7 @@ export class SetReader implements Landmarks {
     }
     this.mustSeeTail = keyBlock !== undefined;
     const stream = keyBlock ? new AgeStream(this.pieces, await openKey(keyBlock, keys)) : this.pieces;
-    const codec = await codecFor(set?.compression ?? (await guessCompression(stream)), set?.setId);
+    const codec = await codecFor(set?.compression ?? (await guessCompression(stream)), set);
     return { stream, codec, walker: new Walker(stream, codec, this), keyBlockLength: keyBlock?.length ?? 0 };
   }
 

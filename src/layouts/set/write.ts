@@ -4,10 +4,11 @@ import { attributesOf } from '../../fat/directory.js';
 import { FOR_RESTORER } from '../../fat/dos-names.js';
 import { type DosPath, type DosPathOf, dosPathsOnDemand } from '../../fat/dos-paths.js';
 import { canDosRestore, CODECS } from '../codecs.js';
+import { dosMemoryFor } from '../dos-memory.js';
 import type { Advice, Features, WriteJob, Written } from '../layout.js';
 import { codecFor } from './codecs.js';
 import { Cutter, type Extras, NO_EXTRAS } from './disks/cutter.js';
-import { NO_ID, PARITY_CHUNK, PLAIN_CHUNK, type SetFields, UNPLACED } from './disks/header.js';
+import { NO_ID, PARITY_CHUNK, PLAIN_CHUNK, type SetFields, UNPLACED, versionFor } from './disks/header.js';
 import { README_START } from './disks/names.js';
 import { Savings } from './savings.js';
 import { StreamWriter } from './stream-writer.js';
@@ -50,8 +51,12 @@ function fieldsOf(job: WriteJob, features: Features, keyBlock: Buffer): SetField
   // How many files there are is nobody's business without the key.
   const counted = encryption ? [] : job.source.entries;
   const { files, bytes } = totalsOf(counted);
+  const dosMemoryKib = features.dosMemoryKib ? dosMemoryFor(tarLengthOf(job.source.entries), features.dosMemoryKib) : 0;
+  const needs = { reordered: false, dosMemoryKib };
   return {
     ...UNPLACED,
+    ...needs,
+    version: versionFor(needs),
     setId: job.id.toString('hex'),
     parentId: increment?.parentId ?? NO_ID,
     name: job.name,
@@ -163,7 +168,7 @@ export async function writeSet(job: WriteJob, features: Features): Promise<Writt
   const earlierTail = increment && ((path: string): number | undefined => increment.earlier.get(path)?.dosTail);
   const dosPathOf = dosPathsOnDemand(dosTree, job.codepage, earlierTail, FOR_RESTORER);
 
-  const codec = await codecFor(compression, set.setId);
+  const codec = await codecFor(compression, set);
   const savings = CODECS[compression].tighter ? new Savings(level, tarLengthOf(entries)) : undefined;
   const packer = new Packer(codec.memberSizes(entries));
   const onWritten = (run: TarRun, memberLength: number): void => {

@@ -6,8 +6,9 @@ import { MAX_DISKS, MAX_NAME_BYTES, MAX_PARITY_DISKS } from '../../../common/lim
 import { needsDos3Name } from '../../../fat/boot-sector.js';
 import { standardGeometry } from '../../../fat/geometry.js';
 import { CODECS, type Compression, COMPRESSIONS } from '../../codecs.js';
+import { DOS_MEMORY_STEP_KIB } from '../../dos-memory.js';
 
-export const FORMAT_VERSION = 1;
+const LATEST_VERSION = 2;
 export const HEADER_SIZE = 512;
 export const MAX_EXTENTS = 69;
 export const NO_ID = '0'.repeat(32);
@@ -19,6 +20,7 @@ export const PARITY_CHUNK = 1024;
 const MAGIC = 'BACKRITE';
 const VERSION_AT = 8;
 const FLAGS_AT = 10;
+const DOS_MEMORY_AT = 11;
 const COMPRESSION_AT = 14;
 const NAME_AT = 162;
 const EXTENT_COUNT_AT = 226;
@@ -29,6 +31,8 @@ const LARGEST_BODY = 2880 * 1024;
 
 const FLAGS = { last: 1, parity: 2, encrypted: 4, formatted: 8, hasDos3Name: 32 };
 const DOS_VARIANT_FLAG = 16;
+/** Since version 2, which has one byte of flags. */
+const REORDERED_FLAG = 64;
 const HASHES = { setId: 16, parentId: 32, follows: 48, bodyHash: 64 };
 const HASH_SIZE = 16;
 const NUMBERS = {
@@ -64,6 +68,11 @@ export type Extent = [firstSector: number, count: number];
 export type Header = Record<keyof typeof FLAGS, boolean> &
   Record<keyof typeof HASHES, string> &
   Record<keyof typeof NUMBERS, number> & {
+    version: number;
+    /** Like files lie together in the tar, and the folders come last. */
+    reordered: boolean;
+    /** The extended memory that the restorer needs. */
+    dosMemoryKib: number;
     compression: Compression;
     name: string;
     extents: Extent[];
@@ -87,6 +96,7 @@ const extentAt = (index: number): number => EXTENTS_AT + EXTENT_SIZE * index;
 
 function knownFlagsOf(header: Header): number {
   let flags = CODECS[header.compression].dosVariantOf ? DOS_VARIANT_FLAG : 0;
+  if (header.reordered) flags |= REORDERED_FLAG;
   for (const [name, bit] of fieldsOf(FLAGS)) if (header[name]) flags |= bit;
   // On a disk of any other size the bit has no meaning yet.
   const geometry = standardGeometry(header.diskKib);
@@ -99,11 +109,17 @@ function compressionOf(code: number, flags: number): Compression | undefined {
   return variant ?? withCode[0];
 }
 
+/** The lowest that can describe a set, so that earlier releases read all that they can. */
+export function versionFor({ reordered, dosMemoryKib }: Pick<Header, 'reordered' | 'dosMemoryKib'>): number {
+  return reordered || dosMemoryKib > 0 ? 2 : 1;
+}
+
 export function encodeHeader(header: Header): Buffer {
   const bytes = Buffer.alloc(HEADER_SIZE);
   bytes.write(MAGIC, 'latin1');
-  bytes.writeUInt16LE(FORMAT_VERSION, VERSION_AT);
+  bytes.writeUInt16LE(header.version, VERSION_AT);
   bytes.writeUInt16LE(header.unknownFlags | knownFlagsOf(header), FLAGS_AT);
+  if (header.version > 1) bytes[DOS_MEMORY_AT] = header.dosMemoryKib / DOS_MEMORY_STEP_KIB;
   bytes[COMPRESSION_AT] = CODECS[header.compression].headerCode;
   for (const [name, at] of fieldsOf(HASHES)) bytes.write(header[name], at, HASH_SIZE, 'hex');
   for (const [name, [at, size]] of fieldsOf(NUMBERS)) bytes.writeUIntLE(header[name], at, size);
@@ -122,17 +138,20 @@ export function decodeHeader(bytes: Buffer): Header | undefined {
   if (bytes.length < HEADER_SIZE || bytes.toString('latin1', 0, MAGIC.length) !== MAGIC) return undefined;
   if (crc32(bytes.subarray(0, CRC_AT)) !== bytes.readUInt32LE(CRC_AT)) return undefined;
   const version = bytes.readUInt16LE(VERSION_AT);
-  if (version > FORMAT_VERSION) {
+  if (version > LATEST_VERSION) {
     throw new BackriteError(
       ErrorCode.Unsupported,
-      `The set has format version ${version}, and this backrite reads up to ${FORMAT_VERSION}. Upgrade backrite.`,
+      `The set has format version ${version}, and this backrite reads up to ${LATEST_VERSION}. Upgrade backrite.`,
     );
   }
-  const flags = bytes.readUInt16LE(FLAGS_AT);
+  const flags = version > 1 ? bytes[FLAGS_AT] : bytes.readUInt16LE(FLAGS_AT);
   const compression = compressionOf(bytes[COMPRESSION_AT], flags);
   if (!compression) return undefined;
   const extentCount = Math.min(MAX_EXTENTS, bytes.readUInt16LE(EXTENT_COUNT_AT));
   const header = {
+    version: Math.max(version, 1),
+    reordered: version > 1 && (flags & REORDERED_FLAG) !== 0,
+    dosMemoryKib: version > 1 ? bytes[DOS_MEMORY_AT] * DOS_MEMORY_STEP_KIB : 0,
     compression,
     name: bytes.toString('utf8', NAME_AT, NAME_AT + MAX_NAME_BYTES).split('\0')[0],
     extents: Array.from({ length: extentCount }, (_, at) => [

@@ -2,8 +2,6 @@
 import { runSevenZip, xzFailed } from './seven-zip.js';
 
 const DATA_ERROR = 2;
-/** All that conventional memory holds beside the restorer. */
-const DOS_DICTIONARY_KIB = 384;
 
 const QUICK = 'a=0:mf=hc4';
 const THOROUGH = 'a=1:mf=bt4';
@@ -20,12 +18,12 @@ const LEVELS = [
   { dictionaryMib: 32, search: `${THOROUGH}:fb=273` },
 ];
 
-/** What a member is tuned for: any data, x86 code, or the restorer for DOS, which has LZMA2 and no other filter. */
-export type Tuning = 'general' | 'x86' | 'dos';
+/** What a member is tuned for: any data, x86 code, or the restorer for DOS, which has a window and no filter. */
+export type Tuning = 'general' | 'x86' | { windowKib: number };
 
 function methodFor(level: number, tuning: Tuning): string[] {
   const { dictionaryMib, search } = LEVELS[level - 1];
-  if (tuning === 'dos') return [`-m0=LZMA2:d=${DOS_DICTIONARY_KIB}k:${search}:lc=3:lp=0:pb=0`];
+  if (typeof tuning === 'object') return [`-m0=LZMA2:d=${tuning.windowKib}k:${search}:lc=3:lp=0:pb=0`];
   const method = `-m0=LZMA2:d=${dictionaryMib}m:${search}`;
   // Text and old programs have no four-byte alignment to predict by, so `pb` is 0 for them.
   return tuning === 'x86' ? ['-mf=BCJ', method] : [`${method}:lc=4:pb=0`];

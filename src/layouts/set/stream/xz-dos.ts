@@ -1,42 +1,61 @@
 // xz members that the restorer for DOS can unpack, and find its way in after damage. They are read as any others.
 import { availableParallelism } from 'node:os';
 import { crc32 } from 'node:zlib';
+import { dosWindowKib } from '../../dos-memory.js';
 import type { TarRun } from './codec.js';
 import { compress } from './lzma.js';
-import { markFirstEntry } from './tar.js';
+import { END_OF_TAR, markFirstEntry } from './tar.js';
+import { LARGEST_MEMBER } from './xz-plan.js';
 import { XzCodec } from './xz.js';
 
-/** Small, since one bad sector costs the rest of its member. */
-const MEMBER_SIZE = 2 * 1024 * 1024;
+/** Without extended memory a larger one saves little, and one bad sector costs the rest of its member. */
+const SMALL_MEMBER = 2 * 1024 * 1024;
 const MOST_THREADS = 8;
 
 /** Places in a stream whose one block has LZMA2 as its only filter. */
 const BLOCK_HEADER_AT = 12;
 const DICTIONARY_AT = 16;
 const BLOCK_HEADER_CRC_AT = 20;
-const ONE_MIB_DICTIONARY = 0x10;
+/** As a block header writes them. */
+const DICTIONARY = { of384Kib: 13, of1Mib: 16 };
+const TAIL_WINDOW_KIB = 256;
+const TAIL_LEVEL = 6;
+
+/** 7-Zip states a smaller dictionary for short data, but DOS tells data from the tail by what is stated. */
+function stateAtLeast(dictionary: number, member: Buffer): Buffer {
+  member[DICTIONARY_AT] = Math.max(member[DICTIONARY_AT], dictionary);
+  member.writeUInt32LE(crc32(member.subarray(BLOCK_HEADER_AT, BLOCK_HEADER_CRC_AT)), BLOCK_HEADER_CRC_AT);
+  return member;
+}
 
 export class XzDosCodec extends XzCodec {
-  override readonly window = Math.min(availableParallelism() + 1, MOST_THREADS);
+  override readonly window: number;
+  private readonly memberSize: number;
 
-  constructor(private readonly setTag: number) {
+  constructor(
+    private readonly setTag: number,
+    private readonly set: { version: number; dosMemoryKib: number },
+  ) {
     super();
+    const isLarge = set.dosMemoryKib > 0;
+    this.memberSize = isLarge ? LARGEST_MEMBER : SMALL_MEMBER;
+    this.window = isLarge ? 2 : Math.min(availableParallelism() + 1, MOST_THREADS);
   }
 
   override *memberSizes(): Generator<number, never> {
-    for (;;) yield MEMBER_SIZE;
+    for (;;) yield this.memberSize;
   }
 
-  override encode({ data, tarOffset, firstEntry }: TarRun, level: number): Promise<Buffer> {
+  override async encode({ data, tarOffset, firstEntry }: TarRun, level: number): Promise<Buffer> {
     if (firstEntry !== undefined) markFirstEntry(data, firstEntry, tarOffset + firstEntry, this.setTag);
-    return compress(data, level, 'dos');
+    const windowKib = Math.min(dosWindowKib(this.set.dosMemoryKib), LARGEST_MEMBER / 1024);
+    const member = await compress(data, level, { windowKib });
+    return this.set.version > 1 ? stateAtLeast(DICTIONARY.of384Kib, member) : member;
   }
 
-  /** DOS knows the tail by a dictionary too large for it, but 7-Zip states a smaller one for short data. */
+  /** In version 1 the tail states a larger dictionary than any data, and since then a smaller one. */
   override async encodeTail(catalog: Buffer): Promise<Buffer> {
-    const tail = await super.encodeTail(catalog);
-    tail[DICTIONARY_AT] = Math.max(tail[DICTIONARY_AT], ONE_MIB_DICTIONARY);
-    tail.writeUInt32LE(crc32(tail.subarray(BLOCK_HEADER_AT, BLOCK_HEADER_CRC_AT)), BLOCK_HEADER_CRC_AT);
-    return tail;
+    if (this.set.version === 1) return stateAtLeast(DICTIONARY.of1Mib, await super.encodeTail(catalog));
+    return compress(Buffer.concat([END_OF_TAR, catalog]), TAIL_LEVEL, { windowKib: TAIL_WINDOW_KIB });
   }
 }
