@@ -32,6 +32,8 @@ export interface Input {
   error?: BackriteError;
   /** Of an ordinary disk: `verify` would not call it sound. */
   hasFaults?: boolean;
+  /** A layout takes this disk for a damaged one of its own, even with no other disk to go by. */
+  isAdoptedAlone?: boolean;
   /** Of a disk without its set's id: the CRC of each sector before the data area, or 0 where it holds nothing. */
   systemSectors?: number[];
   /** The locations of the mapfiles that it is read with, and of those near it that are no other image's. */

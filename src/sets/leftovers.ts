@@ -5,7 +5,7 @@ import { layoutNamed } from '../layouts/registry.js';
 import { isKnownToBeFull } from './chain-order.js';
 import { headOfDisks } from './identity.js';
 import { isNamedLike } from './image-names.js';
-import type { FoundSet, Input } from './input.js';
+import { type FoundSet, type Input, readsOf } from './input.js';
 import { DEFAULT_SET_NAME, hasName } from './named-set.js';
 
 /** `files`: restore or list them. `check`: verify. `overview`: describe every set. `one-set`: copy, mend or build on it. */
@@ -108,9 +108,9 @@ export function reportLeftovers(leftovers: Leftover[], choice: Choice, notes: No
   const later = wantsLater(choice);
   const lost = new Map<InputKind, string[]>();
   const named = new Map<InputKind, string[]>();
-  const addTo = (group: typeof lost, { kind, location }: Input): void => {
-    if (!group.has(kind)) group.set(kind, []);
-    group.get(kind)!.push(location);
+  const addTo = (group: typeof lost, input: Input): void => {
+    if (!group.has(input.kind)) group.set(input.kind, []);
+    group.get(input.kind)!.push(...readsOf(input).map(({ location }) => location));
   };
   for (const leftover of leftovers) {
     const { input } = leftover;

@@ -99,7 +99,7 @@ test('damage past mending falls back to salvage', async () => {
 
 test('verify finds the very sectors, and the files that they touch', async () => {
   const set = await makeSet(manyFiles(120, 17_000), { parity: 1 });
-  for (const sector of [3, 6, 13, 400]) spoil(set.images[1], sector);
+  for (const sector of [3, 6, 13, 400]) spoil(set.images[1], sector, 1, '-=[NO SUCH DATA]=-');
   spoil(set.parity[0], anatomy(set.parity[0]).header.extents[0][0]);
   const { sound, problems, sets } = await verify({ images: set.folder });
   expect({ sound, problems, repairable: sets[0].repairable }).toEqual({ sound: false, problems: [], repairable: true });

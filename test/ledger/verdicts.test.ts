@@ -26,6 +26,7 @@ test('ordinary disks beside a set are named, and count as lost in a salvage', as
     expect(result.warnings).toEqual([expect.stringMatching(/game1.img.* and 1 other.*give its image alone/)]);
   }
   expect((await restoreTo(set.folder, { salvage: true })).findings).toMatchObject([
+    { code: 'reads-joined' },
     { ...passedOver, severity: 'problem' },
   ]);
 });

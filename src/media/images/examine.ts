@@ -16,7 +16,7 @@ import { SECTOR, START_BYTES } from '../../fat/geometry.js';
 import { startsWithFiller } from '../../fat/salvage/contents.js';
 import { openImage } from '../../fat/salvage/imaging.js';
 import type { RawDisk } from '../../layouts/layout.js';
-import { identify, identifyByStart } from '../../layouts/registry.js';
+import { adopt, identify, identifyByStart } from '../../layouts/registry.js';
 import { faultsOf } from '../../sets/health.js';
 import { type Input, isHarmless } from '../../sets/input.js';
 import { sketchOf } from '../reads/sketch.js';
@@ -193,7 +193,8 @@ function inputOf(
   }
   if (disk.volume) {
     const hasFaults = faultsOf(disk, false).length > 0;
-    return { location, kind: kindOfVolume(disk.volume, disk.unreadable.length === 0), load, hasFaults };
+    const isAdoptedAlone = !ordinary && adopt(disk, []) !== undefined;
+    return { location, kind: kindOfVolume(disk.volume, disk.unreadable.length === 0), load, hasFaults, isAdoptedAlone };
   }
   const error = refusal(
     file,

@@ -47,7 +47,7 @@ function adoptUnidentified(inputs: Input[], job: Job): void {
   const others = [...identified];
   for (const input of inputs) {
     if (input.identity || input.kind === 'unreadable' || input.kind === 'unsupported') continue;
-    if (input.kind === 'ordinary' && others.length === 0) continue;
+    if (input.kind === 'ordinary' && others.length === 0 && !input.isAdoptedAlone) continue;
     const disk = input.load();
     // A file that is not whole sectors never was a disk.
     if (!disk.volume && disk.image.length % SECTOR !== 0) continue;
