@@ -42,6 +42,8 @@ export interface BackupResult extends Outcome {
   /** Whether disk 1 has BRESTORE.COM, and whether it has a README.TXT. */
   hasRestorer: boolean;
   hasReadme: boolean;
+  /** The KiB of free extended memory that BRESTORE needs. Missing if it needs none. */
+  dosMemory?: number;
   /** Data disks, then parity disks. */
   disks: DiskSummary[];
   /** The sets whose place it has taken, or would take. */
@@ -84,7 +86,8 @@ function reportOf(written: Written, advice: Advice = {}): Report {
   const types = { file: 0, folder: 0, symlink: 0 };
   for (const { type } of stored) types[type]++;
   const counts = { files: types.file, folders: types.folder, symlinks: types.symlink, bytes: totalSize(stored) };
-  return { ...counts, shortenedNames, diskSavingLevel, diskSavingCompression, hasRestorer, hasReadme };
+  const needs = written.dosMemoryKib ? { dosMemory: written.dosMemoryKib } : {};
+  return { ...counts, ...needs, shortenedNames, diskSavingLevel, diskSavingCompression, hasRestorer, hasReadme };
 }
 
 async function store(run: Run, job: Job): Promise<Result> {
@@ -131,7 +134,8 @@ async function store(run: Run, job: Job): Promise<Result> {
   const written = await layout.write(write, features);
   const isAllSkipped = job.problems.length > 0 && totalsOf(written.stored).files === 0;
   if (isAllSkipped && !increment && !options.allowEmpty) throw nothingToStore(job);
-  const loss = CODECS[compression].lossPerBadSector;
+  // Members for extended memory are as large as those of xz.
+  const loss = CODECS[written.dosMemoryKib ? 'xz' : compression].lossPerBadSector;
   if (loss && parity === 0) job.warn('fragile-compression', null, { compression, loss });
   // The advice is worked out while the disks are flushed. A set that is whole does not fail for want of it.
   const advice = written.advise?.().catch(() => undefined);

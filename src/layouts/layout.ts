@@ -109,6 +109,8 @@ export interface Advice {
 export interface Written {
   /** Entries that are on the disks, whole. */
   stored: Entry[];
+  /** The extended memory that a restore inside DOS needs. */
+  dosMemoryKib?: number;
   /** How many names are shorter in DOS. */
   shortenedNames: number;
   /** Works out whether other settings would save a disk. That takes a while, and needs no disk. */
@@ -254,6 +256,8 @@ export interface Description {
   /** Seconds since 1970. */
   created?: number;
   formatVersion?: number;
+  /** The extended memory that a restore inside DOS needs. */
+  dosMemoryKib?: number;
   compression?: FoundCompression;
   encrypted?: boolean;
   /** Files and symlinks, and their bytes, where that takes no further disk change to know. */

@@ -14,6 +14,8 @@ export interface SetSummary {
   formatVersion: number | null;
   compression: FoundCompression | null;
   encrypted: boolean;
+  /** The KiB of free extended memory that BRESTORE needs for this set. Missing if it needs none. */
+  dosMemory?: number;
   dataDisks: number | null;
   parityDisks: number;
   /** If `dataDisks` is null, more may be missing after the last of these. */
@@ -30,7 +32,7 @@ export function isoTime(seconds: number): string {
 }
 
 export async function summarise({ head, diskSource, archive }: OpenSet): Promise<SetSummary> {
-  const { created, formatVersion, compression, encrypted } = await archive.describe();
+  const { created, formatVersion, compression, encrypted, dosMemoryKib } = await archive.describe();
   const { identities } = diskSource;
   const statedDisks = identities.find((identity) => identity.dataDisks)?.dataDisks;
   const lastDisk = identities.find((identity) => identity.last && !identity.parity);
@@ -43,6 +45,7 @@ export async function summarise({ head, diskSource, archive }: OpenSet): Promise
     formatVersion: formatVersion ?? null,
     compression: compression ?? null,
     encrypted: encrypted ?? false,
+    ...(dosMemoryKib ? { dosMemory: dosMemoryKib } : {}),
     dataDisks: statedDisks ?? lastDisk?.number ?? null,
     parityDisks: head.parityDisks ?? 0,
     missingDisks: diskSource.mayHaveMore ? [] : missingDisks(identities).numbers,

@@ -132,16 +132,20 @@ describe('the guide', () => {
     await terminal.answer(/What size are the disks/);
     await terminal.shows(/on a 386 or later/);
     terminal.press('Down', 'Enter');
+    await terminal.shows(/How much free extended memory/);
+    terminal.press('Down', 'Down', 'Enter');
     await terminal.answer(/Add a parity disk/);
     await terminal.answer(/Which folder should the images go to/);
     await terminal.shows(/What should happen to it/);
     terminal.press('Up', 'Enter');
     await terminal.answer(/What is the new set called/, 'doom');
     await terminal.answer(/Write the images/);
-    await terminal.shows(/--compress xz-dos --parity 1 --to images --beside --name doom --image-names DSKA0000.IMG\n/);
+    await terminal.shows(
+      /--compress xz-dos --dos-memory 2M --parity 1 --to images --beside --name doom --image-names DSKA0000.IMG\n/,
+    );
 
     await terminal.start('clear; backrite');
-    await terminal.shows(/Check a set\n.*\n└$/);
+    await terminal.shows(/Enter: confirm\n└$/);
     terminal.press('Down', 'Enter');
     await terminal.answer(/Which folder holds the images/);
     await terminal.shows(/several sets[^]*"doom"/);
@@ -215,7 +219,7 @@ describe('the guide', () => {
     const terminal = openTerminal((await makeSet({ a: 'a' })).root);
     await terminal.start('backrite');
     await terminal.shows(/Check a set/);
-    terminal.press('Up', 'Enter');
+    terminal.press('Up', 'Up', 'Enter');
     await terminal.answer(/Which folder holds the images/);
     await terminal.shows(/sound[^]*backrite verify images\n/);
     await terminal.start('backrite');

@@ -43,11 +43,14 @@ function describe(result: BackupResult): string[] {
   if (shortenedNames > 0) {
     lines.push(`In DOS, ${count(shortenedNames, 'name')} will be shortened; \`backrite list --dos-names\` shows how.`);
   }
+  if (result.dosMemory) lines.push(`In DOS, it needs ${grouped(result.dosMemory)} KB of free extended memory (XMS).`);
   if (hasReadme && !hasRestorer)
     lines.push('DOS cannot restore this set. README.TXT on disk 1 says how to restore it.');
   if (diskSavingLevel) lines.push(`--level ${diskSavingLevel} should save the last disk.`);
   if (diskSavingCompression) {
-    lines.push(`--compress ${diskSavingCompression} should save a disk, and still restores in DOS on a 386 or later.`);
+    lines.push(
+      `--compress ${diskSavingCompression} should save a disk, and still restores in DOS on a 386 or later. --dos-memory saves more.`,
+    );
   }
   return lines;
 }
@@ -102,6 +105,7 @@ export const backupCommand = defineCommand({
   examples: [
     ['backup docs', 'docs to images/disk001.img, disk002.img…'],
     ['backup --from games --size 720K --parity 1', 'the contents of games, safe against a lost disk'],
+    ['backup app --compress xz-dos --dos-memory 8M', 'fewest disks that DOS can still restore'],
     ['backup docs --since images --to monday', 'only what changed'],
     ['backup docs --to /media/usb --image-names DSKA0000.IMG', 'for a Gotek'],
     ['backup doom --to /media/usb --image-names DSKA0000.IMG --beside --name doom', 'a second set on its stick'],

@@ -27,6 +27,7 @@ function describe(set: SetInfo): string[] {
   const facts: [string, string | false | null][] = [
     ['made', created && localTime(created)],
     ['format', compression && format.filter(Boolean).join(', ')],
+    ['in DOS', set.dosMemory !== undefined && `needs ${grouped(set.dosMemory)} KB of free extended memory (XMS)`],
     ['follows', parentId && `set ${shortId(parentId)} (incremental)`],
     ['holds', files !== null && `${count(files, 'file')}, ${byteSize(bytes ?? 0)}`],
     ['disks', dataDisks !== null && grouped(dataDisks) + parity],

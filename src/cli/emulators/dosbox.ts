@@ -99,6 +99,7 @@ export function planDosbox(set: DiskSet, { to, print }: DosboxOptions, stage: St
     ? ['echo Ready to restore the set to C:\\', 'pause', `A:\\BRESTORE ${drives} /TO:C:\\`]
     : [`echo The disks are in ${drives}`];
   const config = [
+    ...(set.dosMemory ? ['[dosbox]', `memsize=${set.memoryMb}`, '', '[dos]', 'xms=true', ''] : []),
     ...['[cpu]', 'cycles=max', '', '[autoexec]', '@echo off'],
     ...mounts.map((mount) => mountLine(mount, print, stage)),
     'C:',

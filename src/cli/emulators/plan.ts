@@ -14,6 +14,10 @@ import { examineImage } from '../../media/images/examine.js';
 import type { Input } from '../../sets/input.js';
 import type { Stage } from './stage.js';
 
+const USUAL_MEMORY_MB = 16;
+/** The first megabyte, and what EMM386 and a disk cache may take. */
+const MB_FOR_DOS = 8;
+
 export interface EmulatedDisk {
   /** Absolute. It may lead into an archive. */
   path: string;
@@ -28,6 +32,10 @@ export interface DiskSet {
   /** The program in bin/dos that restores them. Missing for the layouts that BRESTORE has no part in. */
   restorer?: string;
   hasRestorer: boolean;
+  /** What the emulated PC should have. */
+  memoryMb: number;
+  /** In KiB: the extended memory that the set needs, if any. */
+  dosMemory?: number;
   findings: Finding[];
 }
 
@@ -106,7 +114,8 @@ export async function findDisks(options: InfoOptions): Promise<DiskSet> {
   const pathsByNumber = new Map(dataDisks.map((disk) => [disk.number, resolve(disk.path!)]));
   const disks = await openDisks([...pathsByNumber.values()]);
   const hasRestorer = disks[0].open().find(RESTORER_NAME) !== undefined;
-  return { disks, restorer, hasRestorer, findings };
+  const memoryMb = Math.max(USUAL_MEMORY_MB, Math.ceil((set.dosMemory ?? 0) / 1024) + MB_FOR_DOS);
+  return { disks, restorer, hasRestorer, memoryMb, dosMemory: set.dosMemory, findings };
 }
 
 /** Runs the emulator to its end. Its output goes to standard error, which keeps --json clean. */

@@ -9,7 +9,6 @@ import { type DiskSet, type EmulatedDisk, type LaunchPlan, stageDisk } from './p
 import type { Stage } from './stage.js';
 
 const QCOW2_MAGIC = 'QFI\xfb';
-const MEMORY_MB = '16';
 /** Those of the floppies that QEMU's BIOS knows. Of any other it reads a part of each track, or nothing. */
 const SECTORS_A_TRACK = [8, 9, 15, 18, 36];
 const MONITOR_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '"': '\\"', '\\': '\\\\' };
@@ -69,13 +68,14 @@ export function planQemu(set: DiskSet, options: QemuOptions, stage: Stage, notes
   const unit = boot.isFloppy ? 1 : 0;
   const letter = 'AB'[unit];
   const args = [
-    ...['-m', MEMORY_MB, '-nic', 'none', '-rtc', 'base=localtime', '-boot', boot.isFloppy ? 'a' : 'c'],
+    ...['-m', String(set.memoryMb), '-nic', 'none', '-rtc', 'base=localtime', '-boot', boot.isFloppy ? 'a' : 'c'],
     ...(boot.isFloppy ? driveArgs(boot, 'if=floppy,index=0,snapshot=on') : []),
     ...driveArgs({ path: images[0], format: 'raw' }, `if=floppy,index=${unit},readonly=on`),
     ...hardDisks.flatMap((disk, at) => driveArgs(disk, `if=ide,index=${at}`)),
     ...['-monitor', 'stdio'],
   ];
   const steps = [`Disk 1 is in drive ${letter}:.${hasRestorer ? ` In DOS, type ${letter}:BRESTORE` : ''}`];
+  if (set.dosMemory) steps.push('This set needs extended memory, so that DOS must load HIMEM.SYS or the like.');
   if (images.length > 1) steps.push('For each next disk, type its line at the (qemu) prompt in the terminal:');
   for (const image of images.slice(1)) steps.push(`  ${changeCommand(unit, image)}`);
   steps.push('Type quit at that prompt to leave.');

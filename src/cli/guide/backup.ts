@@ -53,19 +53,34 @@ async function askDestination(): Promise<string[]> {
   }
 }
 
+/** Each choice leaves 2 MB of a usual PC to DOS and its drivers. */
+async function askDosMemory(): Promise<string[]> {
+  const dosMemory = await choose('How much free extended memory does that PC have? MEM shows it.', [
+    [undefined, 'None, or I do not know', 'works on every 386'],
+    ...['1M', '2M', '6M', '14M', '30M'].map((size): [string, string, string] => [
+      size,
+      `${parseInt(size)} MB or more`,
+      `as a PC with ${parseInt(size) + 2} MB has; more memory, fewer disks`,
+    ]),
+  ]);
+  return flagWords({ dosMemory });
+}
+
 export async function planBackup(): Promise<GuidedCommand> {
   const source = await askPath('Which folder do you want to back up?', '.', unfitToRead);
   const size = await askSize('What size are the disks?');
   const compression = await choose<Compression>('Where will the set be restored?', [
     [USUAL_COMPRESSION, 'In DOS on any PC, or anywhere', 'disk 1 carries the restorer'],
-    ['xz-dos', 'In DOS on a 386 or later, or anywhere', 'about a quarter fewer disks'],
+    ['xz-dos', 'In DOS on a 386 or later, or anywhere', 'fewer disks'],
     ['xz', 'On a modern machine', 'xz: fewest disks, but slower to make'],
   ]);
-  const { lossPerBadSector, restorer } = CODECS[compression];
+  const { lossPerBadSector, restorer, dosVariantOf } = CODECS[compression];
+  const memoryWords = dosVariantOf ? await askDosMemory() : [];
   const hasParity = await confirm('Add a parity disk, so that any one disk can be lost?', Boolean(lossPerBadSector));
   const words = [
     ...['backup', ...(source === '.' ? [] : [source]), '--size', String(size)],
     ...(compression === USUAL_COMPRESSION ? [] : ['--compress', compression]),
+    ...memoryWords,
     ...(hasParity ? ['--parity', '1'] : []),
     ...(await askDestination()),
   ];

@@ -10,9 +10,9 @@ import { writeSet } from './write.js';
 
 function describe(set: Header | undefined): Description {
   if (!set) return { checksummed: true };
-  const { created, compression, encrypted } = set;
+  const { created, compression, encrypted, dosMemoryKib } = set;
   const totals = encrypted ? undefined : { files: set.fileCount, bytes: set.totalBytes };
-  return { created, compression, encrypted, totals, formatVersion: set.version, checksummed: true };
+  return { created, compression, encrypted, totals, dosMemoryKib, formatVersion: set.version, checksummed: true };
 }
 
 /** backrite's own layout, which docs/format.md describes. */

@@ -1,5 +1,6 @@
 import { crc32 } from 'node:zlib';
 import { type Entry, totalsOf } from '../../common/entry.js';
+import { grouped } from '../../common/words.js';
 import { attributesOf } from '../../fat/directory.js';
 import { FOR_RESTORER } from '../../fat/dos-names.js';
 import { type DosPath, type DosPathOf, dosPathsOnDemand } from '../../fat/dos-paths.js';
@@ -38,6 +39,9 @@ function readmeFor(set: SetFields): Buffer {
     '',
     ...(isForDos ? IN_DOS : NOT_IN_DOS),
     ...(dosVariantOf ? ['It needs a 386 or later, and 450 KB of free memory.'] : []),
+    ...(set.dosMemoryKib > 0
+      ? [`It also needs HIMEM.SYS, and ${grouped(set.dosMemoryKib)} KB of free extended memory. MEM shows that.`]
+      : []),
     '',
     `${isForDos ? 'Elsewhere' : 'There'}, use "backrite restore", or join BACKRITE.001, BACKRITE.002`,
     `and so on into one .tar.${extension} file.`,
@@ -196,6 +200,7 @@ export async function writeSet(job: WriteJob, features: Features): Promise<Writt
     stored: stored.every(isWhole) ? stored : stored.filter(isWhole),
     hasRestorer,
     hasReadme,
+    dosMemoryKib: set.dosMemoryKib,
     shortenedNames: hasRestorer ? stored.filter(({ dosTail }) => dosTail > 0).length : 0,
     advise: () => adviceOn(set, savings, cutter.pieceLengths),
   };
