@@ -82,6 +82,8 @@ export interface Source {
    * as it was scanned: `into` then holds rubbish, nothing is reported, and the file must be opened.
    */
   readUnchanged(file: Entry, into: Buffer): boolean;
+  /** Fills `into` from a place in a file, to plan by and never to store. False if it cannot; nothing is reported. */
+  peek(file: Entry, into: Buffer, position: number): boolean;
   /** To be called as a folder or symlink is stored. */
   announce(entry: Entry): void;
 }

@@ -111,7 +111,8 @@ async function store(run: Run, job: Job): Promise<Result> {
 
   const hasRestorer = options.restorer !== false && !layout.refuses.restorer;
   const isReproducible = fixedTime !== undefined;
-  const recipe = { ...settings, layout: layout.name, newerThan: undefined, hasRestorer, parent: parent?.id };
+  const { revision } = CODECS[compression];
+  const recipe = { ...settings, layout: layout.name, newerThan: undefined, hasRestorer, parent: parent?.id, revision };
   const id = isReproducible ? await reproducibleId(recipe, tree, job.checkpoint) : randomBytes(SET_ID_BYTES);
   emptySetGuard.increment = increment;
   emptySetGuard.tree = tree;

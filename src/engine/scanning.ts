@@ -1,7 +1,7 @@
 // Finds the files of a backup, and hands them to a layout with progress.
 import type { Entry, Source } from '../common/entry.js';
 import { BackriteError, ErrorCode } from '../common/errors.js';
-import { openHostFile, readUnchangedFile } from '../files/host-file.js';
+import { openHostFile, peekAtFile, readUnchangedFile } from '../files/host-file.js';
 import { scanSources, type Tree } from '../files/scan.js';
 import { Sources } from '../files/sources.js';
 import type { Job } from '../job/job.js';
@@ -57,6 +57,7 @@ export function sourceOf(tree: Tree, keepTimes: boolean, job: Job, reading: Read
       reading.hasFile ||= entry.type === 'symlink';
       if (entry.type !== 'folder') start(entry);
     },
+    peek: (entry, into, position) => peekAtFile(tree.locate(entry.path), into, position),
     readUnchanged(entry, into) {
       start(entry);
       const isRead = readUnchangedFile(entry, tree.locate(entry.path), into);

@@ -1,4 +1,5 @@
 import { Notes } from '../common/findings/notes.js';
+import { comesBefore } from '../common/paths.js';
 import { isSameNumber } from '../common/disk-number.js';
 import { SECTOR } from '../fat/geometry.js';
 import { Checker, findCompared } from '../files/compare.js';
@@ -151,7 +152,9 @@ async function compare(sets: OpenSet[], against: string, options: VerifyOptions,
     checker.close();
   }
   // What is lost has been reported already.
-  for (const found of notes.problems) if (found.kind !== 'lost') job.problem(found);
+  const differences = notes.problems.filter(({ kind }) => kind !== 'lost');
+  differences.sort((one, other) => (comesBefore(one.path ?? '', other.path ?? '') ? -1 : 1));
+  for (const found of differences) job.problem(found);
   const paths = new Set(plan.all.map((entry) => entry.path));
   const scanning = { selection, recurse: true, skipHidden: false, notes: new Notes(), onFolder: job.checkpoint };
   const leaveOut = await setPathsOf(listOf(options.images), job);

@@ -43,6 +43,8 @@ export class Folder {
   private readonly claims = new Map<string, string>();
   private stats?: Stats;
   private toPutBack?: FolderNote;
+  /** Its time before the restore, for an `entry` that comes after its contents. */
+  private oldTime?: number;
 
   constructor(
     /** In the backup. */
@@ -61,6 +63,7 @@ export class Folder {
     if (note?.mode !== undefined) this.toPutBack = note;
     else if (note) this.isMade = true;
     this.stats = stats;
+    if (!this.entry) this.oldTime = secondsOf(stats);
     if ((stats.mode & OWNER_MAY_LOOK) !== OWNER_MAY_LOOK) this.beforeWriting(journal);
     this.listOldNames();
   }
@@ -112,7 +115,9 @@ export class Folder {
   settle({ always, touch }: { always: boolean; touch: boolean }): void {
     const { entry } = this;
     const isRestored = entry !== undefined && (this.isMade || always);
-    const { mode, mtime } = isRestored ? { mode: usableMode(entry), mtime: entry.mtime } : (this.toPutBack ?? {});
+    const asItWas = { mode: this.toPutBack?.mode, mtime: this.toPutBack?.mtime };
+    if (entry && entry.mtime === this.oldTime && !this.stats) asItWas.mtime = entry.mtime;
+    const { mode, mtime } = isRestored ? { mode: usableMode(entry), mtime: entry.mtime } : asItWas;
     const location = hostPath(this.finalLocation);
     try {
       if (mtime !== undefined && !touch) utimesSync(location, hostTime(mtime), hostTime(mtime));

@@ -117,7 +117,13 @@ export function readUnchangedFile(scanned: Entry, location: string, into: Buffer
   return orNothing(() => withFile(location, read)) ?? false;
 }
 
-// Reading files ahead of a backup: to see what changed, and to give a reproducible set its id.
+// Reading files ahead of a backup: to see what changed or is alike, and to give a reproducible set its id.
+
+export function peekAtFile(location: string, into: Buffer, position: number): boolean {
+  const read = (descriptor: number): boolean =>
+    fstatSync(descriptor).isFile() && readFully(descriptor, into, position) === into.length;
+  return orNothing(() => withFile(location, read)) ?? false;
+}
 
 const READ_STEP = 1024 * 1024;
 

@@ -19,6 +19,8 @@ export interface CodecTraits {
   lossPerBadSector?: string;
   /** What to advise when it would save a disk. */
   tighter?: Compression;
+  /** Goes up when a release packs the same files into other bytes, so that reproducible sets then get other ids. */
+  revision?: number;
 }
 
 /** Each spends a few bits on its longest match: 258 bytes in deflate, and 273 in LZMA. */
@@ -36,7 +38,14 @@ export const CODECS: Record<Compression, CodecTraits> = {
     tighter: 'xz-dos',
   },
   none: { extension: 'gz', headerCode: 0, bestRatio: 1, restorer: 'BRESTORE.COM' },
-  xz: { extension: 'xz', headerCode: 2, defaultLevel: 8, bestRatio: BEST_LZMA_RATIO, lossPerBadSector: '32 MiB' },
+  xz: {
+    extension: 'xz',
+    headerCode: 2,
+    defaultLevel: 8,
+    bestRatio: BEST_LZMA_RATIO,
+    lossPerBadSector: '32 MiB',
+    revision: 2,
+  },
   'xz-dos': {
     extension: 'xz',
     headerCode: 2,
@@ -45,6 +54,7 @@ export const CODECS: Record<Compression, CodecTraits> = {
     bestRatio: BEST_LZMA_RATIO,
     restorer: 'BRESTXZ.COM',
     lossPerBadSector: '2 MiB',
+    revision: 2,
   },
 };
 

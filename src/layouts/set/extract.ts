@@ -38,6 +38,11 @@ export async function extractSet(
     const hash = hashes?.get(entry.path);
     return file && hash ? checkedAgainst(hash, file) : file;
   };
+  // Folders that come last are made first if they can be, so that a private one is never open to others.
+  if (store.set?.reordered && !paths && !store.diskSource.mayHaveMore) {
+    map = await reader.tarMap();
+    for (const { entry } of map?.placed ?? []) if (entry.type === 'folder') open(entry);
+  }
   const gaps = await scan(
     reader,
     {

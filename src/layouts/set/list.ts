@@ -1,10 +1,12 @@
-import { nameOf, parentOf } from '../../common/paths.js';
+import { byPath, nameOf, parentOf } from '../../common/paths.js';
 import { span } from '../../common/words.js';
 import { decodeOem, DEFAULT_CODEPAGE, isKnownCodepage, type OemText } from '../../fat/codepage.js';
 import { FOR_RESTORER, shortName } from '../../fat/dos-names.js';
 import { isTooDeep, joinDos } from '../../fat/dos-paths.js';
-import { canDosRestore } from '../codecs.js';
-import type { Gap, ListedEntry, Listing } from '../layout.js';
+import { canDosRestore, CODECS } from '../codecs.js';
+import type { GapOfPaths } from '../gaps.js';
+import type { ListedEntry, Listing } from '../layout.js';
+import { guessCompression } from './codecs.js';
 import type { SetReader } from './reader.js';
 import type { Loss } from './stream/codec.js';
 import type { Stretch, TarMap } from './stream/tar-map.js';
@@ -22,8 +24,15 @@ interface Scanner extends Visitor {
   miss(loss: Loss): void;
 }
 
+/** An xz set that has lost every header may be in any order. */
+async function isInPathOrder(reader: SetReader): Promise<boolean> {
+  const { set } = reader.store;
+  if (set) return !set.reordered;
+  return CODECS[await guessCompression((await reader.open()).stream)].extension !== 'xz';
+}
+
 /** Returns the stretches of the tar whose entries went unseen. */
-export async function scan(reader: SetReader, scanner: Scanner, stretches = [WHOLE_STREAM]): Promise<Gap[]> {
+export async function scan(reader: SetReader, scanner: Scanner, stretches = [WHOLE_STREAM]): Promise<GapOfPaths[]> {
   const { walker, codec } = await reader.open();
   const unpacker = new Unpacker(scanner);
   let tarEnd: number | undefined;
@@ -50,7 +59,9 @@ export async function scan(reader: SetReader, scanner: Scanner, stretches = [WHO
     }
   }
   unpacker.finish(tarEnd);
-  return unpacker.gaps;
+  if (unpacker.gaps.length === 0 || (await isInPathOrder(reader))) return unpacker.gaps;
+  // The neighbours of a gap say nothing of what it holds.
+  return unpacker.gaps.map(({ reason, isAbsence }) => ({ reason, isAbsence, repeatsNoPath: true }));
 }
 
 function codepageOf(reader: SetReader): number {
@@ -72,17 +83,16 @@ function addDosPaths(entries: ListedEntry[], codepage: number): void {
 async function listFromCatalog(reader: SetReader, map: TarMap, dosPaths: boolean): Promise<Listing> {
   const { stream } = await reader.open();
   const { set } = reader.store;
-  let stored = 0;
   let disks: number[] = [];
   // There can be a million entries, so they are not copied, and neighbours share their list of disks.
-  const entries = map.catalog.entries.map((entry): ListedEntry => {
-    if (entry.inherited) return Object.assign(entry, { disks: [] });
-    const { from, until } = map.stretchOf(map.placed[stored++]);
+  const entries = map.catalog.entries.map((entry): ListedEntry => Object.assign(entry, { disks }));
+  for (const placed of map.placed) {
+    const { from, until } = map.stretchOf(placed);
     const [first, last] = stream.disksFor(from.offset, until - from.offset);
     const isSameAsBefore = first === disks[0] && last === disks.at(-1);
     if (!isSameAsBefore) disks = span(first, last);
-    return Object.assign(entry, { disks });
-  });
+    Object.assign(placed.entry, { disks });
+  }
   if (dosPaths && (!set || canDosRestore(set))) addDosPaths(entries, codepageOf(reader));
   return { entries, gaps: [], deleted: map.catalog.deleted };
 }
@@ -109,7 +119,8 @@ async function listFromTar(reader: SetReader): Promise<Listing> {
       return { write: extendDisks, finish: () => {}, fail: extendDisks };
     },
   });
-  return { entries: [...entries.values()], gaps };
+  const found = [...entries.values()];
+  return { entries: (await isInPathOrder(reader)) ? found : found.sort(byPath), gaps };
 }
 
 /** From the catalog, or else from the tar headers on the disks that there are. */

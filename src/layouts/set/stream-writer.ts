@@ -44,7 +44,11 @@ export class StreamWriter {
     const encoded = encodeContents(contents);
     while (this.compressing.length > 0) await this.writeOldest();
     const { members, offset } = this;
-    const catalog = encodeCatalog({ members, pieceLengths: this.cutter.pieceLengths }, encoded);
+    const catalog = encodeCatalog(
+      { members, pieceLengths: this.cutter.pieceLengths },
+      encoded,
+      Boolean(contents.order?.length),
+    );
     await this.write(await this.codec.encodeTail(catalog, { offset, tarOffset }));
     if (this.age) await this.cutter.write(this.age.finish());
     await this.cutter.finish(offset);

@@ -1,5 +1,6 @@
 import { crc32 } from 'node:zlib';
 import { type Entry, totalsOf } from '../../common/entry.js';
+import { byPath } from '../../common/paths.js';
 import { grouped } from '../../common/words.js';
 import { attributesOf } from '../../fat/directory.js';
 import { FOR_RESTORER } from '../../fat/dos-names.js';
@@ -11,6 +12,7 @@ import { codecFor } from './codecs.js';
 import { Cutter, type Extras, NO_EXTRAS } from './disks/cutter.js';
 import { NO_ID, PARITY_CHUNK, PLAIN_CHUNK, type SetFields, UNPLACED, versionFor } from './disks/header.js';
 import { README_START } from './disks/names.js';
+import { planSet } from './plan.js';
 import { Savings } from './savings.js';
 import { StreamWriter } from './stream-writer.js';
 import { newKey } from './stream/age-key.js';
@@ -50,13 +52,13 @@ function readmeFor(set: SetFields): Buffer {
   return Buffer.from(lines.join('\r\n'), 'latin1');
 }
 
-function fieldsOf(job: WriteJob, features: Features, keyBlock: Buffer): SetFields {
+type Needs = Pick<SetFields, 'reordered' | 'dosMemoryKib'>;
+
+function fieldsOf(job: WriteJob, features: Features, needs: Needs, keyBlock: Buffer): SetFields {
   const { compression, parity, encryption, increment } = features;
   // How many files there are is nobody's business without the key.
   const counted = encryption ? [] : job.source.entries;
   const { files, bytes } = totalsOf(counted);
-  const dosMemoryKib = features.dosMemoryKib ? dosMemoryFor(tarLengthOf(job.source.entries), features.dosMemoryKib) : 0;
-  const needs = { reordered: false, dosMemoryKib };
   return {
     ...UNPLACED,
     ...needs,
@@ -105,6 +107,26 @@ function contentsOf(stored: CatalogEntry[], increment: Features['increment']): C
   return { entries, deleted: [...increment.earlier.keys()].filter((path) => !present.has(path)) };
 }
 
+function reorderedContentsOf(
+  stored: CatalogEntry[],
+  scanned: Entry[],
+  increment: Features['increment'],
+): CatalogContents {
+  const storedByPath = new Map(stored.map((entry) => [entry.path, entry]));
+  const contents = contentsOf(
+    scanned.flatMap(({ path }) => storedByPath.get(path) ?? []),
+    increment,
+  );
+  const indexes = new Map(contents.entries.map((entry, index) => [entry, index]));
+  return { ...contents, order: stored.map((entry) => indexes.get(entry)!) };
+}
+
+/** Out of path order, each name would cost a search through its folder. */
+function inAnyOrder(dosPathOf: DosPathOf, entries: Entry[]): DosPathOf {
+  const dosPaths = new Map(entries.map((entry) => [entry.path, dosPathOf(entry)]));
+  return ({ path }) => dosPaths.get(path);
+}
+
 function dosRecordOf(entry: Entry, dos: DosPath | undefined, job: WriteJob): DosRecord | undefined {
   // In a set that is not for DOS, the record only keeps what Windows has marked hidden or system.
   if (!dos && !entry.attributes) return undefined;
@@ -121,7 +143,13 @@ interface Packed {
   tooDeep: Entry[];
 }
 
-function* pack(job: WriteJob, packer: Packer, dosPathOf: DosPathOf, { stored, tooDeep }: Packed): Packing<void> {
+function* pack(
+  job: WriteJob,
+  entries: Entry[],
+  packer: Packer,
+  dosPathOf: DosPathOf,
+  { stored, tooDeep }: Packed,
+): Packing<void> {
   const { source } = job;
   const record = (entry: Entry, dos: DosPath | undefined, hash?: string): void => {
     if (dos?.tooDeep) tooDeep.push(entry);
@@ -129,7 +157,7 @@ function* pack(job: WriteJob, packer: Packer, dosPathOf: DosPathOf, { stored, to
     const { path, type, size, mode, mtime, target, attributes } = entry;
     stored.push({ path, type, size, mode, mtime, target, attributes, dosTail: dos?.tail ?? 0, inherited: false, hash });
   };
-  for (const entry of source.entries) {
+  for (const entry of entries) {
     const dos = dosPathOf(entry);
     if (entry.type !== 'file') {
       source.announce(entry);
@@ -165,16 +193,19 @@ export async function writeSet(job: WriteJob, features: Features): Promise<Writt
   const { compression, increment, level } = features;
   const key = features.encryption && (await newKey(features.encryption));
   const keyBlock = key?.keyBlock ?? Buffer.alloc(0);
-  const set = fieldsOf(job, features, keyBlock);
+  const dosMemoryKib = features.dosMemoryKib ? dosMemoryFor(tarLengthOf(entries), features.dosMemoryKib) : 0;
+  const plan = await planSet(job, features, dosMemoryKib);
+  const set = fieldsOf(job, features, { reordered: plan.reordered, dosMemoryKib }, keyBlock);
   const extras = extrasFor(set, features.readRestorer);
   const [hasRestorer, hasReadme] = extras.map((file) => file.length > 0);
   const dosTree = canDosRestore(set) ? (increment?.tree ?? entries) : [];
   const earlierTail = increment && ((path: string): number | undefined => increment.earlier.get(path)?.dosTail);
-  const dosPathOf = dosPathsOnDemand(dosTree, job.codepage, earlierTail, FOR_RESTORER);
+  const inPathOrder = dosPathsOnDemand(dosTree, job.codepage, earlierTail, FOR_RESTORER);
+  const dosPathOf = plan.reordered ? inAnyOrder(inPathOrder, entries) : inPathOrder;
 
   const codec = await codecFor(compression, set);
   const savings = CODECS[compression].tighter ? new Savings(level, tarLengthOf(entries)) : undefined;
-  const packer = new Packer(codec.memberSizes(entries));
+  const packer = new Packer(plan.members(plan.entries));
   const onWritten = (run: TarRun, memberLength: number): void => {
     savings?.observe(run, memberLength);
     packer.reuse(run);
@@ -184,17 +215,19 @@ export async function writeSet(job: WriteJob, features: Features): Promise<Writt
   await writer.start();
 
   const packed: Packed = { stored: [], tooDeep: [] };
-  for (const run of pack(job, packer, dosPathOf, packed)) {
+  for (const run of pack(job, plan.entries, packer, dosPathOf, packed)) {
     await job.checkpoint();
     if (run) await writer.add(run);
   }
   const { stored, tooDeep } = packed;
   if (hasRestorer) {
     const symlinks = entries.filter((entry) => entry.type === 'symlink');
-    if (tooDeep.length > 0) job.notes.warn('dos-skips-deep-paths', tooDeep[0].path, { paths: tooDeep.length });
+    if (tooDeep.length > 0)
+      job.notes.warn('dos-skips-deep-paths', tooDeep.sort(byPath)[0].path, { paths: tooDeep.length });
     if (symlinks.length > 0) job.notes.warn('dos-skips-symlinks', symlinks[0].path, { paths: symlinks.length });
   }
-  await writer.finish(packer.tarOffset, contentsOf(stored, increment));
+  const contents = plan.reordered ? reorderedContentsOf(stored, entries, increment) : contentsOf(stored, increment);
+  await writer.finish(packer.tarOffset, contents);
 
   return {
     stored: stored.every(isWhole) ? stored : stored.filter(isWhole),

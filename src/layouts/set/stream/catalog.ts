@@ -25,6 +25,8 @@ const LARGEST_CATALOG = 512 * 1024 ** 2;
 const SHORTEST_MEMBER = 50;
 /** A terabyte of tar. A set with more is read without its catalog. */
 const MOST_MEMBERS = 4 * 1024 ** 2;
+/** A reader of version 1 takes this for a count of members that cannot be right, and does without the catalog. */
+const REORDERED = 0;
 
 export interface CatalogEntry extends Entry {
   dosTail: number;
@@ -40,8 +42,11 @@ export interface Lengths {
 }
 
 export interface CatalogContents {
+  /** In path order. */
   entries: CatalogEntry[];
   deleted: string[];
+  /** Of a reordered set: the indexes of the entries that it holds, in the order of the tar. */
+  order?: number[];
 }
 
 export type Catalog = Lengths & CatalogContents;
@@ -76,18 +81,20 @@ function writeColumns(out: ByteWriter, entries: CatalogEntry[]): void {
 }
 
 /** The part of a catalog that does not depend on how the tar was compressed. */
-export function encodeContents({ entries, deleted }: CatalogContents): Buffer {
+export function encodeContents({ entries, deleted, order }: CatalogContents): Buffer {
   const out = new ByteWriter(USUAL_ENTRY_SIZE * entries.length);
   out.number(entries.length).number(deleted.length);
   let before = '';
   for (const { path } of entries) before = writePath(out, path, before);
   for (const path of deleted) before = writePath(out, path, before);
   writeColumns(out, entries);
+  order?.forEach((index, at) => out.signed(at === 0 ? index : index - order[at - 1]));
   return out.result();
 }
 
-export function encodeCatalog({ members, pieceLengths }: Lengths, contents: Buffer): Buffer {
+export function encodeCatalog({ members, pieceLengths }: Lengths, contents: Buffer, reordered = false): Buffer {
   const out = new ByteWriter();
+  if (reordered) out.number(REORDERED);
   out.number(members.length);
   for (const { length, size } of members) out.number(length).number(size);
   out.number(pieceLengths.length);
@@ -162,8 +169,20 @@ function readColumns(input: ByteReader, paths: string[]): CatalogEntry[] {
   return entries;
 }
 
+function readOrder(input: ByteReader, entries: CatalogEntry[]): number[] {
+  const isDue = entries.map(({ inherited }) => !inherited);
+  let index = 0;
+  return isDue.filter(Boolean).map(() => {
+    index += input.signed();
+    if (!isDue[index]) throw new RangeError('not an order');
+    isDue[index] = false;
+    return index;
+  });
+}
+
 function parse(plain: Buffer, tailOffset: number): Catalog {
-  const input = new ByteReader(plain);
+  const reordered = tailOffset > 0 && plain[0] === REORDERED;
+  const input = new ByteReader(plain.subarray(reordered ? 1 : 0));
   const memberCount = readCount(input, Math.min(MOST_MEMBERS, tailOffset / SHORTEST_MEMBER, plain.length));
   const members = Array.from({ length: memberCount }, () => ({ length: input.number(), size: input.number() }));
   if (sum(members.map(({ length }) => length)) !== tailOffset) throw new RangeError('another stream');
@@ -171,7 +190,8 @@ function parse(plain: Buffer, tailOffset: number): Catalog {
   const [entryCount, deletedCount] = [readCount(input, MAX_ENTRIES), readCount(input, MAX_ENTRIES)];
   const paths = readPaths(input, entryCount + deletedCount);
   const deleted = paths.splice(entryCount);
-  return { members, pieceLengths, entries: readColumns(input, paths), deleted };
+  const entries = readColumns(input, paths);
+  return { members, pieceLengths, entries, deleted, ...(reordered && { order: readOrder(input, entries) }) };
 }
 
 /** Nothing if the bytes are damaged in any way. */

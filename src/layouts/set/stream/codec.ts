@@ -1,5 +1,4 @@
 // How runs of tar blocks become members of the stream, and back.
-import type { Entry } from '../../../common/entry.js';
 
 /** A place from which the stream can be read. */
 export interface Anchor {
@@ -67,8 +66,6 @@ export async function readUpTo(stream: Stream, offset: number, length: number): 
 export interface Codec {
   /** How many members to work on at once. */
   readonly window: number;
-  /** The most tar that each member in turn may hold. */
-  memberSizes(entries: Entry[]): Iterator<number, never>;
   encode(run: TarRun, level: number): Promise<Buffer>;
   /** Finishes a member once its place is known. */
   seal?(member: Buffer, offset: number): void;

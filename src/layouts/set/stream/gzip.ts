@@ -16,7 +16,7 @@ import {
 import { END_OF_TAR } from './tar.js';
 import { runOnPool } from './zlib-pool.js';
 
-const MEMBER_SIZE = 256 * 1024;
+export const MEMBER_SIZE = 256 * 1024;
 /** Deflate's worst case is far below this; a label that claims more is wrong. */
 const LONGEST_MEMBER = 2 * MEMBER_SIZE;
 const WINDOW_SIZE = 32 * 1024;
@@ -88,10 +88,6 @@ export class GzipCodec implements Codec {
 
   /** Without a `setTag`, as when every header is lost, the first member found gives it. */
   constructor(private setTag?: number) {}
-
-  *memberSizes(): Iterator<number, never> {
-    for (;;) yield MEMBER_SIZE;
-  }
 
   async encode(run: TarRun, level: number): Promise<Buffer> {
     const label = { setTag: this.setTag!, kind: Kind.Data, offset: 0 };

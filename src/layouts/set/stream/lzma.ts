@@ -18,6 +18,8 @@ const LEVELS = [
   { dictionaryMib: 32, search: `${THOROUGH}:fb=273` },
 ];
 
+export const dictionaryBytesAt = (level: number): number => LEVELS[level - 1].dictionaryMib * 1024 * 1024;
+
 /** What a member is tuned for: any data, x86 code, or the restorer for DOS, which has a window and no filter. */
 export type Tuning = 'general' | 'x86' | { windowKib: number };
 

@@ -18,14 +18,14 @@ export interface Stretch {
 }
 
 export class TarMap {
-  /** The entries that this set holds itself. */
+  /** The entries that this set holds itself, in the order of the tar. */
   readonly placed: Placed[] = [];
   readonly members: (Anchor & { length: number })[] = [];
   readonly tarEnd: number;
 
   constructor(readonly catalog: Catalog) {
     let headerOffset = 0;
-    for (const entry of catalog.entries) {
+    for (const entry of catalog.order?.map((index) => catalog.entries[index]) ?? catalog.entries) {
       if (entry.inherited) continue;
       const dataOffset = headerOffset + headerLength(entry);
       this.placed.push({ entry, headerOffset, dataOffset });

@@ -8,8 +8,6 @@ import { END_OF_TAR, markFirstEntry } from './tar.js';
 import { LARGEST_MEMBER } from './xz-plan.js';
 import { XzCodec } from './xz.js';
 
-/** Without extended memory a larger one saves little, and one bad sector costs the rest of its member. */
-const SMALL_MEMBER = 2 * 1024 * 1024;
 const MOST_THREADS = 8;
 
 /** Places in a stream whose one block has LZMA2 as its only filter. */
@@ -30,20 +28,13 @@ function stateAtLeast(dictionary: number, member: Buffer): Buffer {
 
 export class XzDosCodec extends XzCodec {
   override readonly window: number;
-  private readonly memberSize: number;
 
   constructor(
     private readonly setTag: number,
     private readonly set: { version: number; dosMemoryKib: number },
   ) {
     super();
-    const isLarge = set.dosMemoryKib > 0;
-    this.memberSize = isLarge ? LARGEST_MEMBER : SMALL_MEMBER;
-    this.window = isLarge ? 2 : Math.min(availableParallelism() + 1, MOST_THREADS);
-  }
-
-  override *memberSizes(): Generator<number, never> {
-    for (;;) yield this.memberSize;
+    this.window = set.dosMemoryKib > 0 ? 2 : Math.min(availableParallelism() + 1, MOST_THREADS);
   }
 
   override async encode({ data, tarOffset, firstEntry }: TarRun, level: number): Promise<Buffer> {

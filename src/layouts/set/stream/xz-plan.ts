@@ -6,6 +6,8 @@ import { BLOCK, entryLength } from './tar.js';
 
 const MIB = 1024 * 1024;
 export const LARGEST_MEMBER = 32 * MIB;
+/** In DOS without extended memory a larger one saves little, and one bad sector costs the rest of its member. */
+export const SMALL_MEMBER = 2 * MIB;
 /** Below this, a second core saves too little time to pay for a second member. */
 const WORTH_SPLITTING = 8 * MIB;
 /** LZMA takes this much longer over a byte of a large program than over one of text. */

@@ -1,12 +1,11 @@
 // xz members: their framing is read here, and LZMA itself is left to 7-Zip.
 import { crc32 } from 'node:zlib';
-import type { Entry } from '../../../common/entry.js';
 import { roundUp } from '../../../fat/geometry.js';
 import { type Codec, type Frame, readUpTo, type Stream, type TarRun } from './codec.js';
 import { compress, decompress } from './lzma.js';
 import { BLOCK, END_OF_TAR } from './tar.js';
 import { ByteReader } from './varint.js';
-import { holdsX86Code, LARGEST_MEMBER, memberSizesFor } from './xz-plan.js';
+import { holdsX86Code, LARGEST_MEMBER } from './xz-plan.js';
 
 const LARGEST_TAIL = 256 * 1024 * 1024;
 const TAIL_LEVEL = 1;
@@ -89,10 +88,6 @@ function measureBuffer(bytes: Buffer, largest: number): Promise<Extent | undefin
 export class XzCodec implements Codec {
   /** Each encoder takes about twelve times its member's size in memory. */
   readonly window: number = 2;
-
-  memberSizes(entries: Entry[]): Iterator<number, never> {
-    return memberSizesFor(entries);
-  }
 
   encode({ data }: TarRun, level: number): Promise<Buffer> {
     return compress(data, level, holdsX86Code(data) ? 'x86' : 'general');
