@@ -9,6 +9,7 @@ import { ARCHIVERS, backrite, canRun, DISK_BYTES, GZIP_PIPELINE } from './tools.
 
 const OURS = backrite();
 const PROTECTED = backrite('--parity', '1');
+const TIGHT = backrite('--compress', 'xz');
 const FEWEST_DISKS = 3;
 const MIDDLE = Math.floor(DISK_BYTES / SECTOR / 2) * SECTOR;
 /** Some archivers wait for ever for a volume that is missing. */
@@ -82,7 +83,7 @@ export async function damage({ corpora: [corpus] }) {
     'or `arj -jr` on one volume at a time. 7zz is given a blank volume in the place of a lost one.',
     'What lies on disk 2 differs from tool to tool (it may be all one large file), so the means compare best.',
   );
-  const tools = [OURS, PROTECTED, GZIP_PIPELINE, ...ARCHIVERS].filter(canRun);
+  const tools = [OURS, PROTECTED, TIGHT, GZIP_PIPELINE, ...ARCHIVERS].filter(canRun);
   const columns = [];
   for (const tool of tools) columns.push(await outcomesOf(tool, corpus));
   table(
@@ -90,8 +91,8 @@ export async function damage({ corpora: [corpus] }) {
     Object.entries(ROWS).map(([name, pick]) => [name, ...columns.map((column) => cell(column && pick(column)))]),
   );
   if (!columns[0]) return;
-  const [plain, guarded] = columns.slice(0, 2).map(({ spoiled, lost }) => [...spoiled, ...lost]);
-  const wrong = Math.max(...[...plain, ...guarded].map((outcome) => outcome.wrong));
+  const [plain, guarded, tight] = columns.slice(0, 3).map((column) => Object.values(column ?? {}).flat());
+  const wrong = Math.max(...[...plain, ...guarded, ...tight].map((outcome) => outcome.wrong));
   const lost = Math.max(...guarded.map(({ intact }) => corpus.files - intact));
   target('wrong files under their real names', 'none', grouped(wrong), wrong === 0);
   target('files lost with --parity 1', 'none', grouped(lost), lost === 0);

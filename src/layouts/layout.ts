@@ -44,6 +44,8 @@ export interface Layout {
   areOfDifferentRuns?(one: DiskIdentity, other: DiskIdentity): boolean;
   /** Places a disk too damaged to say what it is, given the others of a set. */
   adopt?(disk: RawDisk, others: DiskIdentity[]): DiskIdentity | undefined;
+  /** Whether a read of one disk shows by itself that it is wrong. */
+  failsChecksums?(read: LoadedDisk): boolean;
   open(diskSource: DiskSource, options: ReadOptions): Archive;
 }
 

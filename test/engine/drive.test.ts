@@ -177,6 +177,20 @@ describe('reading through one drive', () => {
     expect(await restoreTo([], feeding(set.images).options)).toMatchObject({ problems: [], warnings: [] });
   });
 
+  test('reads a disk again at once if its checksums fail', async () => {
+    const set = await makeSet(THREE_DISKS);
+    let misreads = 0;
+    inject('read', set.images[1], async (call, offset, length) => {
+      const data = await call();
+      const at = 300 * 512 - offset;
+      if (at >= 0 && at < length && misreads++ === 0) data[at] ^= 1;
+      return data;
+    });
+    const { problems, to } = await restoreTo([], feeding(set.images).options);
+    expect({ problems, misreads }).toEqual({ problems: [], misreads: 2 });
+    expect(snapshot(to)).toEqual(snapshot(set.source));
+  });
+
   test('loses only what a dead sector touches', async () => {
     const set = await makeSet(THREE_DISKS);
     badSector(set.images[1], 300);

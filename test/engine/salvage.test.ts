@@ -1,11 +1,13 @@
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { constants, inflateRawSync } from 'node:zlib';
 import { afterAll, describe, expect, test } from 'vitest';
 import { BackriteError, backup, list, repair, verify } from '../../src/index.js';
 import { anatomy, copySet, destroyIndex, editImage, expectHonest, expectWhole } from '../support/sets.js';
 import { joinedPieces, makeSet, manyFiles, restoreTo, spoil } from '../support/sets.js';
 import { IDENTITY, RECIPIENT } from '../support/keys.js';
+import { THOROUGH } from '../support/tools.js';
 import { dice, imagesIn, noise, scratch, snapshot, writeTree } from '../support/trees.js';
 
 const FILES = manyFiles(120, 17_000);
@@ -22,13 +24,18 @@ async function setOfFiles(options = {}) {
   return { source, folder, images: imagesIn(folder) };
 }
 
-/** From the format's own description: the files with bytes in members that touch a stretch of the stream. */
+/**
+ * From the format's own description: the files with bytes in members that touch a stretch of the stream, but for
+ * those that the member's bytes before the stretch unpack to.
+ */
 function filesInMembersOver(stream: Buffer, start: number, end: number) {
   const hit: number[][] = [];
   for (let at = 0; stream.readUInt16LE(at + 42) === 0; at += stream.readUInt32LE(at + 20)) {
     const [tarOffset, size] = [stream.readUIntLE(at + 36, 6), stream.readUInt32LE(at + 24)];
     expect(size).toBeLessThanOrEqual(256 * 1024);
-    if (at < end && at + stream.readUInt32LE(at + 20) > start) hit.push([tarOffset, tarOffset + size]);
+    if (at >= end || at + stream.readUInt32LE(at + 20) <= start) continue;
+    const before = inflateRawSync(stream.subarray(at + 48, start), { finishFlush: constants.Z_SYNC_FLUSH });
+    hit.push([tarOffset + before.length - (before.length % 512), tarOffset + size]);
   }
   let [offset, folder] = [0, ''];
   return Object.keys(FILES).filter((path) => {
@@ -40,19 +47,16 @@ function filesInMembersOver(stream: Buffer, start: number, end: number) {
 }
 
 describe('without parity', () => {
-  test.for(['-=[BAD SECTOR]=-', 0, 0xf6])(
-    'a sector filled with %j costs only the files of its member',
-    async (fill) => {
-      const set = await setOfFiles();
-      const [stream, { header }] = [joinedPieces(set.images), anatomy(set.images[1])];
-      const sector = dice(fill)(header.pieceLength / 512);
-      spoil(set.images[1], header.extents[0][0] + sector, 1, fill);
-      const at = header.pieceOffset + sector * 512;
-      const result = await restoreTo(set.folder);
-      expect(expectHonest(set.source, result)).toEqual(filesInMembersOver(stream, at, at + 512));
-      expect(result.problems[0].reason).toMatch(/data on disks? .*2.* is damaged/);
-    },
-  );
+  test.for(['-=[BAD SECTOR]=-', 0, 0xf6])('a sector filled with %j costs only the rest of its member', async (fill) => {
+    const set = await setOfFiles();
+    const [stream, { header }] = [joinedPieces(set.images), anatomy(set.images[1])];
+    const sector = dice(fill)(header.pieceLength / 512);
+    spoil(set.images[1], header.extents[0][0] + sector, 1, fill);
+    const at = header.pieceOffset + sector * 512;
+    const result = await restoreTo(set.folder);
+    expect(expectHonest(set.source, result)).toEqual(filesInMembersOver(stream, at - (sector % 8) * 512, at + 512));
+    expect(result.problems[0].reason).toMatch(/data on disks? .*2.* is damaged/);
+  });
 
   test.for([0, 2, 4])('losing disk %d of 0 to 4 costs only the files of members that touch it', async (at) => {
     const set = await setOfFiles();
@@ -77,10 +81,10 @@ describe('without parity', () => {
     'the index': destroyIndex,
   };
   test.for(
-    Object.keys(WRECKS).flatMap((what) => [
-      [what, 'gzip'],
-      [what, 'xz'],
-    ]),
+    // The codec matters only where the index goes too.
+    Object.keys(WRECKS).flatMap((what) =>
+      (THOROUGH || /index|cylinder/.test(what) ? ['gzip', 'xz'] : ['gzip']).map((compress) => [what, compress]),
+    ),
   )('destroying %s of every disk costs no file, with %s', async ([what, compress]) => {
     const set = await setOfFiles({ compress, level: 1, restorer: compress === 'gzip' });
     set.images.forEach(WRECKS[what]);
@@ -123,7 +127,10 @@ describe('without parity', () => {
     const { to, problems } = await restoreTo(set.folder, { keepPartial: true });
     expect(problems).toMatchObject([{ path: 'big', reason: expect.stringContaining('big.partial') }]);
     expect(fs.readdirSync(to)).toEqual(['big.partial']);
-    expect(fs.readFileSync(join(to, 'big.partial')).equals(big.fill(0, 0, 262_144 - 512))).toBe(true);
+    const partial = fs.readFileSync(join(to, 'big.partial'));
+    const hole = partial.indexOf(Buffer.alloc(512));
+    expect(hole).toBeGreaterThan(35_000);
+    expect(partial.equals(big.fill(0, hole, 262_144 - 512))).toBe(true);
   });
 
   test('any subset of the disks lists', async () => {
@@ -155,7 +162,7 @@ test.for([
   const roll = dice(JSON.stringify(options));
   const pristine = imagesIn(set.folder).map((path) => [path, fs.readFileSync(path)] as const);
   const outcomes = new Set<boolean>();
-  for (let trial = 0; trial < trials; trial++) {
+  for (let trial = 0; trial < (THOROUGH ? trials : trials / 5); trial++) {
     for (const [path, image] of pristine) fs.writeFileSync(path, image);
     for (let hits = 1 + roll(3); hits > 0; hits--) {
       const [path] = pristine[roll(pristine.length)];

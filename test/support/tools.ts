@@ -51,3 +51,6 @@ export const LAUNCHER = fileURLToPath(new URL('../../bin/backrite.js', import.me
 export function backrite(args: string[], options?: Parameters<typeof run>[2]) {
   return run(process.execPath, [LAUNCHER, ...args], options);
 }
+
+/** Asks for the long runs of seeded trials, and for the cases that differ from others only in size or route. */
+export const THOROUGH = process.env.THOROUGH === '1';

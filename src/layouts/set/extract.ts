@@ -67,9 +67,9 @@ export async function extractSet(
 
   map ??= await reader.tarMap();
   if (!map && !paths) for (const gap of gaps) sink.lose(null, describeGap(gap));
-  for (const { entry, headerOffset } of map?.placed ?? []) {
+  for (const { entry, dataOffset } of map?.placed ?? []) {
     if (!isDue(entry.path)) continue;
-    const loss = lastAtOrBefore(losses, headerOffset, ({ tarOffset }) => tarOffset);
+    const loss = lastAtOrBefore(losses, dataOffset, ({ tarOffset }) => tarOffset);
     // The catalog has all there is to a folder, a symlink or an empty file.
     if (entry.size === 0) sink.open(entry)?.finish();
     else sink.lose(entry.path, loss?.reason ?? 'it is not in the tar');

@@ -2,6 +2,7 @@ import { findInconsistency } from '../../fat/check.js';
 import type { Description, WritableLayout } from '../layout.js';
 import type { Header } from './disks/header.js';
 import { adoptDisk, identifyByStart, identifyDisk, identifyLooseDisks, ownEntries } from './disks/identify.js';
+import { readDisk } from './disks/reader.js';
 import { extractSet } from './extract.js';
 import { examineSet, rebuildSet } from './health.js';
 import { listSet } from './list.js';
@@ -29,6 +30,7 @@ export const setLayout: WritableLayout = {
   // A sound disk of a set would say what it is.
   adopt: (disk, others) => (disk.volume && !findInconsistency(disk.volume) ? undefined : adoptDisk(disk, others)),
   ownEntries,
+  failsChecksums: (read) => !readDisk([read])?.sound,
   write: writeSet,
   open(diskSource, options) {
     const reader = new SetReader(diskSource, options);

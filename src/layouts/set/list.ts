@@ -8,6 +8,7 @@ import type { GapOfPaths } from '../gaps.js';
 import type { ListedEntry, Listing } from '../layout.js';
 import { guessCompression } from './codecs.js';
 import type { SetReader } from './reader.js';
+import { withRemains } from './remains.js';
 import type { Loss } from './stream/codec.js';
 import type { Stretch, TarMap } from './stream/tar-map.js';
 import { dosPathIn } from './stream/tar.js';
@@ -38,7 +39,7 @@ export async function scan(reader: SetReader, scanner: Scanner, stretches = [WHO
   let tarEnd: number | undefined;
   for (const { from, until } of stretches) {
     let isAfterLoss = false;
-    for await (const step of walker.walk(from, until)) {
+    for await (const step of withRemains(reader, walker.walk(from, until))) {
       if (step.kind === 'loss') {
         isAfterLoss = true;
         scanner.miss(step.loss);

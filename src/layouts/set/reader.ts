@@ -3,6 +3,7 @@ import { BackriteError, ErrorCode } from '../../common/errors.js';
 import type { ReadOptions, DiskSource } from '../layout.js';
 import { codecFor, guessCompression } from './codecs.js';
 import { NOWHERE } from './disks/header.js';
+import { setInfoOf } from './disks/identify.js';
 import { Pieces } from './disks/pieces.js';
 import { DiskStore } from './disks/store.js';
 import { keyBlockOf, openKey } from './stream/age-key.js';
@@ -103,7 +104,22 @@ export class SetReader implements Landmarks {
     const { store } = this;
     if (this.tailOffset() === undefined && store.diskSource.mayHaveMore) await store.diskSource.read('last');
     const offset = this.tailOffset();
-    if (offset === undefined) return undefined;
+    return offset === undefined ? this.searchCatalog() : this.readCatalogAt(offset);
+  }
+
+  /** For a last disk whose headers are destroyed. A catalog adds up to its own offset, so a wrong guess shows. */
+  private async searchCatalog(): Promise<TarMap | undefined> {
+    const disks = this.store.identities.filter(({ parity }) => !parity).sort((one, other) => other.number - one.number);
+    if (disks.length === 0 || setInfoOf(disks[0]).header) return undefined;
+    const { stream, codec } = await this.open();
+    const offset = await codec.guessTail?.(stream);
+    const map = offset === undefined ? undefined : await this.readCatalogAt(offset);
+    if (map) this.walkedTail = offset;
+    return map;
+  }
+
+  private async readCatalogAt(offset: number): Promise<TarMap | undefined> {
+    const { store } = this;
     const { stream, codec, keyBlockLength } = await this.open();
     const firstByte = keyBlockLength > 0 ? sealedOffset(keyBlockLength, chunkStart(offset)) : offset;
     if (store.closing && !(await this.pieces.reachBackTo(firstByte, store.closing.dataDisks))) return undefined;

@@ -61,7 +61,16 @@ export class DiskChecker {
     const disk = await this.read(fingerprint);
     const stated = ordinary ? undefined : identify(disk);
     if (stated) this.requireWanted(stated, wanted);
-    return { ...disk, identity: stated ?? this.place(disk, wanted, isAccepted) };
+    return this.withSecondRead({ ...disk, identity: stated ?? this.place(disk, wanted, isAccepted) }, fingerprint);
+  }
+
+  /** A drive can give wrong bytes and no error. Sectors that gave an error have been tried again already. */
+  private async withSecondRead(disk: InsertedDisk, fingerprint: DriveFingerprint): Promise<InsertedDisk> {
+    const read = { ...disk, location: this.drive.path };
+    if (disk.unreadable.length > 0 || !layoutNamed(disk.identity.layout).failsChecksums?.(read)) return disk;
+    const { image } = await this.read(fingerprint);
+    if (image.equals(disk.image)) return disk;
+    return { ...disk, otherImages: () => [image, ...(disk.otherImages?.() ?? [])] };
   }
 
   /** For a disk that does not say which it is. */

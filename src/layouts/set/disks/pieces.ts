@@ -62,6 +62,21 @@ export class Pieces implements Stream {
     return lossFor(this.store.closing ? missing : missing.slice(0, 1), undefined);
   }
 
+  async provedLength(offset: number, length: number): Promise<number> {
+    let at = offset;
+    for (let number = this.diskAt(offset); at < offset + length; number++) {
+      const disk = await this.store.get(number);
+      const start = this.startOf(number);
+      if (!disk?.header || start === undefined || start > at) break;
+      const { chunkSize } = disk.header;
+      const bad = disk.badChunks.find((chunk) => start + (chunk + 1) * chunkSize > at);
+      const proved = Math.min(disk.piece.length, (bad ?? Infinity) * chunkSize);
+      at = Math.max(at, start + proved);
+      if (proved < disk.piece.length) break;
+    }
+    return Math.min(length, at - offset);
+  }
+
   private startOf(number: number): number | undefined {
     const boundary = lastAtOrBefore(this.layOut().boundaries, number, (candidate) => candidate.number);
     return boundary?.number === number ? boundary.start : undefined;

@@ -24,6 +24,8 @@ export interface DiskContent {
   /** Sectors of the body that a read lacks. Missing if no read says which of its sectors are unreadable. */
   unreadable?: number[];
   keyBlock?: Buffer;
+  /** Of a body that is not sound: every version of its index, to check a mended one by. */
+  indexes?: Buffer[];
 }
 
 /** A stretch of an image, with zeros for what was cut off. */
@@ -90,11 +92,13 @@ function mixturesOf(versions: Buffer[]): Buffer[] {
   return mixtures.map((sectors) => Buffer.concat(sectors));
 }
 
+export function hasChecksum(indexes: Buffer[], header: Header, chunk: Buffer, at: number): boolean {
+  const checksum = crc32(chunk);
+  return indexes.some((index) => checksumIn(index, header, at) === checksum);
+}
+
 function mergeByChunk(bodies: Buffer[], indexes: Buffer[], header: Header): { body: Buffer; badChunks: number[] } {
-  const isRight = (chunk: Buffer, at: number): boolean => {
-    const checksum = crc32(chunk);
-    return indexes.some((index) => checksumIn(index, header, at) === checksum);
-  };
+  const isRight = (chunk: Buffer, at: number): boolean => hasChecksum(indexes, header, chunk, at);
   // A chunk that is wrong everywhere comes from the best version: most of its sectors are still likely to be right.
   const ranked = bodies
     .map((body) => chunksOf(body, header.chunkSize))
@@ -172,7 +176,7 @@ function readWithHeader(reads: LoadedDisk[], header: Header): DiskContent {
   if (bodies.length === 0) bodies.push(joinBody(fileLengths(header).map((length) => Buffer.alloc(length))));
   const whole = bodies.find((body) => shortHash(body) === header.bodyHash);
   const { body, badChunks } = whole ? { body: whole, badChunks: [] } : mergeByChunk(bodies, indexes(), header);
-  return contentOf(header, body, badChunks, keyBlock);
+  return { ...contentOf(header, body, badChunks, keyBlock), indexes: indexes() };
 }
 
 export function readDisk(reads: LoadedDisk[]): DiskContent | undefined {

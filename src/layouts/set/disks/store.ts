@@ -4,8 +4,8 @@ import type { DiskIdentity, LoadedDisk, ReadOptions, DiskSource } from '../../la
 import { type Corrections, correctedShard, findCorrections } from '../parity/mender.js';
 import { decodePortableHeader, type Header, PARITY_CHUNK } from './header.js';
 import { identityFrom, setInfoOf } from './identify.js';
-import { fileLengths, paddedLength } from './index-file.js';
-import { contentOf, type DiskContent, readDisk } from './reader.js';
+import { chunksOf, fileLengths, paddedLength } from './index-file.js';
+import { contentOf, type DiskContent, hasChecksum, readDisk } from './reader.js';
 
 /** A member or an age chunk may begin on the disk before the one being read. */
 const DISKS_KEPT = 3;
@@ -94,7 +94,10 @@ export class DiskStore {
     const header = damaged?.header ?? decodePortableHeader(shard, set);
     if (header?.setId !== set.setId || header.number !== number) return undefined;
     const body = shard.subarray(PARITY_CHUNK, PARITY_CHUNK + paddedLength(fileLengths(header)));
-    const content = contentOf(header, body, [], damaged?.keyBlock);
+    const badChunks = chunksOf(body, header.chunkSize).flatMap((chunk, at) =>
+      hasChecksum(damaged?.indexes ?? [], header, chunk, at) ? [] : at,
+    );
+    const content = contentOf(header, body, badChunks, damaged?.keyBlock);
     if (!damaged?.header) this.recovered.set(number, identityFrom(header));
     const data = { disk: number, wasMissing: !damaged, isWhole: content.sound };
     this.options.notes.warn('disk-mended', diskSource.locate(number) ?? null, data);

@@ -75,6 +75,11 @@ export class AgeStream implements Stream {
     return this.sealed.disksFor(startOf(offset), startOf(offset + length - 1) + SEALED_CHUNK - startOf(offset));
   }
 
+  /** Whatever can be read is authentic. */
+  provedLength(_: number, length: number): Promise<number> {
+    return Promise.resolve(length);
+  }
+
   async readSome(offset: number): Promise<Buffer | Loss> {
     const chunk = Math.floor(offset / CHUNK);
     if (this.latest?.chunk !== chunk) this.latest = { chunk, plain: await this.readChunk(chunk) };

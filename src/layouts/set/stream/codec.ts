@@ -37,6 +37,8 @@ export const END_OF_STREAM: Loss = { reason: 'the disks end too soon' };
 export interface Stream {
   /** As many bytes from `offset` as lie together. */
   readSome(offset: number): Promise<Buffer | Loss>;
+  /** How many bytes at the start of a stretch that could be read are borne out by checksums. */
+  provedLength(offset: number, length: number): Promise<number>;
   /** The disk that holds a byte, as far as that is known. */
   diskAt(offset: number): number;
   /** The first and last disk that it takes to read a stretch. */
@@ -78,6 +80,10 @@ export interface Codec {
   search?(stream: Stream, offset: number): Promise<number | undefined>;
   /** Nothing unless the member passes its check and has exactly this size. Never inflates past it. */
   decode(member: Buffer, size: number): Promise<Buffer | undefined>;
+  /** What the first bytes of a member unpack to. Nothing is checked: it is right only as far as they are. */
+  decodeStart(bytes: Buffer): Promise<Buffer>;
+  /** Where the tail is likely to be, if members cannot be searched for. */
+  guessTail?(stream: Stream): Promise<number | undefined>;
   /** The catalog, from the bytes at the tail. */
   decodeTail(bytes: Buffer): Promise<Buffer | undefined>;
 }

@@ -1,4 +1,4 @@
-import { constants, crc32, createDeflateRaw, createGunzip, deflateRawSync } from 'node:zlib';
+import { constants, crc32, createDeflateRaw, createGunzip, deflateRawSync, inflateRawSync } from 'node:zlib';
 import { availableParallelism } from 'node:os';
 import { chunksOf } from '../disks/index-file.js';
 import { type Anchor, type Codec, type Frame, isLoss, type Loss, readUpTo, type Stream, type TarRun } from './codec.js';
@@ -148,6 +148,15 @@ export class GzipCodec implements Codec {
     const parts = await runOnPool(createGunzip, bytes, limits).catch(() => undefined);
     const data = parts && (parts.length === 1 ? parts[0] : Buffer.concat(parts));
     return data?.length === size ? data : undefined;
+  }
+
+  decodeStart(bytes: Buffer): Promise<Buffer> {
+    const settings = { finishFlush: constants.Z_SYNC_FLUSH, maxOutputLength: MEMBER_SIZE };
+    try {
+      return Promise.resolve(inflateRawSync(bytes.subarray(LABEL_SIZE), settings));
+    } catch {
+      return Promise.resolve(Buffer.alloc(0));
+    }
   }
 
   decodeTail(bytes: Buffer): Promise<Buffer | undefined> {

@@ -41,10 +41,14 @@ export async function compress(input: Buffer, level: number, tuning: Tuning): Pr
   return asBuffer(output);
 }
 
-/** Nothing if the stream is damaged. It sets no limit, so check the stream's size first. */
-export async function decompress(input: Buffer): Promise<Buffer | undefined> {
+/**
+ * Nothing if the stream is damaged; or with `keepsPartial` what came out before 7-Zip noticed. It sets no limit, so
+ * check the stream's size first.
+ */
+export async function decompress(input: Buffer, keepsPartial: boolean = false): Promise<Buffer | undefined> {
   const words = ['x', '-txz', '-bd', 'member.xz'];
-  const { exitCode, output } = await runSevenZip({ words, inputName: 'member.xz', input, outputName: 'member' });
-  if (!output && exitCode !== DATA_ERROR) throw xzFailed(`7-Zip ended with code ${exitCode}`);
+  const call = { words, inputName: 'member.xz', input, outputName: 'member', keepsPartial };
+  const { exitCode, output } = await runSevenZip(call);
+  if (exitCode !== 0 && exitCode !== DATA_ERROR) throw xzFailed(`7-Zip ended with code ${exitCode}`);
   return output && asBuffer(output);
 }

@@ -13,11 +13,13 @@ interface Call {
   inputName: string;
   input: Uint8Array;
   outputName: string;
+  /** Gives the output as far as it got, whatever the exit code. */
+  keepsPartial?: boolean;
 }
 
 interface Outcome {
   exitCode: number;
-  /** Only after exit code 0. */
+  /** Only after exit code 0, unless the call `keepsPartial`. */
   output?: Uint8Array;
 }
 
@@ -47,14 +49,15 @@ function serve(start: SevenZipModuleFactory, compiled: object, port: MessagePort
     done(new WebAssembly.Instance(compiled, imports));
   };
   const settings = { print: () => {}, printErr: () => {}, instantiateWasm };
-  const answer = async ({ words, inputName, input, outputName }: Call): Promise<void> => {
+  const answer = async ({ words, inputName, input, outputName, keepsPartial }: Call): Promise<void> => {
     // The program keeps global state, so each call gets a new instance.
     const program = await start({ ...settings });
     const file = program.FS.open(inputName, 'w');
     program.FS.write(file, input, 0, input.length, 0, true);
     program.FS.close(file);
     const exitCode = program.callMain(words) as unknown as number;
-    const output = exitCode === 0 ? program.FS.readFile(outputName) : undefined;
+    const hasOutput = exitCode === 0 || (keepsPartial && program.FS.readdir('.').includes(outputName));
+    const output = hasOutput ? program.FS.readFile(outputName) : undefined;
     port.postMessage({ exitCode, output }, output ? [output.buffer as ArrayBuffer] : []);
   };
   // A failure ends the thread as an uncaught error, which reaches the caller.

@@ -5,7 +5,7 @@ import type { Catalog, CatalogEntry } from './catalog.js';
 import type { Anchor } from './codec.js';
 import { BLOCK, headerLength } from './tar.js';
 
-interface Placed {
+export interface Placed {
   entry: CatalogEntry;
   headerOffset: number;
   dataOffset: number;

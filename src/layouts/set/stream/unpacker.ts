@@ -11,6 +11,8 @@ const MALFORMED: Loss = { reason: 'the tar is malformed' };
 export interface Member extends Anchor {
   length: number;
   data: Buffer;
+  /** Why `data` is only the member's first blocks. */
+  cutBy?: Loss;
 }
 
 export interface Visitor {
@@ -46,7 +48,7 @@ export class Unpacker {
   }
 
   /** Returns false at tar's end. */
-  feed({ data, tarOffset, firstEntry }: Member): boolean {
+  feed({ data, tarOffset, firstEntry, cutBy }: Member): boolean {
     if (this.nextHeader !== undefined && this.nextHeader < tarOffset) this.loseTrack();
     if (this.nextHeader === undefined) this.findTrack(tarOffset, firstEntry);
     for (;;) {
@@ -56,7 +58,7 @@ export class Unpacker {
       if (header === 'end') return false;
       if (header) this.open(header.entry, this.nextHeader + header.length, header);
       else {
-        this.skip(MALFORMED);
+        this.skip(cutBy ?? MALFORMED);
         this.loseTrack();
       }
     }

@@ -4,9 +4,12 @@ import { type Anchor, type Codec, type Frame, type Loss, readUpTo, type Stream }
 import { BLOCK } from './tar.js';
 import type { Member } from './unpacker.js';
 
-type Step =
+/** A member that cannot be had whole. If its framing is broken, `length` reaches to where the walk goes on. */
+export type BrokenMember = Anchor & { length: number };
+
+export type Step =
   | { kind: 'member'; member: Member }
-  | { kind: 'loss'; loss: Loss }
+  | { kind: 'loss'; loss: Loss; broken?: BrokenMember }
   /** `tarOffset` is missing if the members just before the tail were lost. */
   | { kind: 'tail'; offset: number; tarOffset?: number };
 
@@ -56,11 +59,17 @@ export class Walker {
       if (frame && tarOffset !== undefined && tarOffset % BLOCK === 0 && frame.size % BLOCK === 0) {
         const [bytes, loss] = await readUpTo(this.stream, offset, frame.length);
         const anchor = { offset, tarOffset, firstEntry: frame.firstEntry ?? at.firstEntry };
-        yield loss ? ready({ kind: 'loss', loss }) : { step: this.inflate(bytes, frame.size, anchor) };
+        const broken = { ...anchor, length: frame.length };
+        yield loss ? ready({ kind: 'loss', loss, broken }) : { step: this.inflate(bytes, frame.size, anchor) };
         at = { offset: offset + frame.length, tarOffset: tarOffset + frame.size };
       } else {
+        const { firstEntry } = at;
         at = await this.resumeAfter(offset);
-        yield ready({ kind: 'loss', loss: await this.explain(offset, at?.offset) });
+        // A member that labels itself has lost its very start.
+        const mayHaveStart = !this.codec.search && tarOffset !== undefined && offset !== this.landmarks.tailOffset();
+        const length = (at?.offset ?? Infinity) - offset;
+        const broken = mayHaveStart ? { offset, tarOffset, firstEntry, length } : undefined;
+        yield ready({ kind: 'loss', loss: await this.explain(offset, at?.offset), broken });
       }
     }
   }
@@ -73,7 +82,8 @@ export class Walker {
   private async inflate(bytes: Buffer, size: number, anchor: Anchor): Promise<Step> {
     const data = await this.codec.decode(bytes, size);
     if (data) return { kind: 'member', member: { ...anchor, length: bytes.length, data } };
-    return { kind: 'loss', loss: this.damage(anchor.offset, bytes.length) };
+    const broken = { ...anchor, length: bytes.length };
+    return { kind: 'loss', loss: this.damage(anchor.offset, bytes.length), broken };
   }
 
   private async nextMemberAfter(offset: number): Promise<Position | undefined> {

@@ -1,7 +1,7 @@
 // xz members: their framing is read here, and LZMA itself is left to 7-Zip.
 import { crc32 } from 'node:zlib';
 import { roundUp } from '../../../fat/geometry.js';
-import { type Codec, type Frame, readUpTo, type Stream, type TarRun } from './codec.js';
+import { type Codec, type Frame, isLoss, type Loss, readUpTo, type Stream, type TarRun } from './codec.js';
 import { compress, decompress } from './lzma.js';
 import { BLOCK, END_OF_TAR } from './tar.js';
 import { ByteReader } from './varint.js';
@@ -17,6 +17,10 @@ const LONGEST_INDEX = 24;
 /** Its id and the length of its properties. One byte for the dictionary's size follows. */
 const LZMA2_FILTER = Buffer.from([0x21, 1]);
 const DICTIONARY_OF_64_MIB = 28;
+/** In a block's flags. */
+const MORE_FILTERS = 3;
+/** The x86 filter cannot undo a call until it has the whole address. */
+const ADDRESS_SIZE = 4;
 
 /** The first byte of an LZMA2 chunk. Each value is the lowest of its kind. */
 const CONTROL = { end: 0, stored: 1, invalid: 3, packed: 0x80, packedWithProperties: 0xc0 };
@@ -59,30 +63,36 @@ function measureIndex(index: Buffer, size: number): number | undefined {
   }
 }
 
-/** Steps through the LZMA2 chunks of a stream's one block, and trusts their sizes only if its index agrees. */
-async function measure(read: Read, largest: number): Promise<Extent | undefined> {
+/** Steps through the LZMA2 chunks of a stream's one block, as far as they make sense and stay within `largest`. */
+async function measureChunks(read: Read, largest: number): Promise<Extent & { hasEnd: boolean }> {
+  const found = { length: 0, size: 0, hasEnd: false };
   const start = await read(0, STREAM_HEADER + 1);
-  if (start.length <= STREAM_HEADER || !start.subarray(0, 8).equals(MAGIC_AND_CRC32_FLAG)) return undefined;
+  if (start.length <= STREAM_HEADER || !start.subarray(0, 8).equals(MAGIC_AND_CRC32_FLAG)) return found;
   const blockHeaderLength = (start[STREAM_HEADER] + 1) * 4;
-  if (asksTooMuchMemory(await read(STREAM_HEADER, blockHeaderLength))) return undefined;
-  let position = STREAM_HEADER + blockHeaderLength;
-  let size = 0;
+  if (asksTooMuchMemory(await read(STREAM_HEADER, blockHeaderLength))) return found;
+  found.length = STREAM_HEADER + blockHeaderLength;
   for (;;) {
-    const header = await read(position, CHUNK_HEADER.packedWithProperties);
-    if (header.length < CHUNK_HEADER.packedWithProperties || size > largest) return undefined;
-    if (header[0] === CONTROL.end) break;
+    const header = await read(found.length, CHUNK_HEADER.packedWithProperties);
+    if (header.length < CHUNK_HEADER.packedWithProperties) return found;
+    if (header[0] === CONTROL.end) return { ...found, hasEnd: true };
     const chunk = measureChunk(header);
-    if (!chunk) return undefined;
-    size += chunk.size;
-    position += chunk.length;
+    if (!chunk || found.size + chunk.size > largest) return found;
+    found.size += chunk.size;
+    found.length += chunk.length;
   }
-  position = roundUp(position + 1, 4) + CRC_SIZE;
+}
+
+/** Trusts the sizes of a stream's chunks only if its index agrees. */
+async function measure(read: Read, largest: number): Promise<Extent | undefined> {
+  const { length, size, hasEnd } = await measureChunks(read, largest);
+  if (!hasEnd) return undefined;
+  const position = roundUp(length + 1, 4) + CRC_SIZE;
   const indexLength = measureIndex(await read(position, LONGEST_INDEX), size);
   return indexLength === undefined ? undefined : { length: position + indexLength + STREAM_FOOTER, size };
 }
 
-function measureBuffer(bytes: Buffer, largest: number): Promise<Extent | undefined> {
-  return measure((position, length) => Promise.resolve(bytes.subarray(position, position + length)), largest);
+function readerOf(bytes: Buffer): Read {
+  return (position, length) => Promise.resolve(bytes.subarray(position, position + length));
 }
 
 export class XzCodec implements Codec {
@@ -106,14 +116,39 @@ export class XzCodec implements Codec {
 
   async decode(member: Buffer, size: number): Promise<Buffer | undefined> {
     // No chunk unpacks to more than it states, so this also keeps out a bomb.
-    const measured = await measureBuffer(member, size);
+    const measured = await measure(readerOf(member), size);
     if (measured?.size !== size || measured.length !== member.length) return undefined;
     const data = await decompress(member);
     return data?.length === size ? data : undefined;
   }
 
+  async decodeStart(bytes: Buffer): Promise<Buffer> {
+    const { length, size } = await measureChunks(readerOf(bytes), LARGEST_MEMBER);
+    const data = size > 0 ? await decompress(bytes.subarray(0, length), true) : undefined;
+    if (!data) return Buffer.alloc(0);
+    const isFiltered = (bytes[STREAM_HEADER + 1] & MORE_FILTERS) !== 0;
+    return isFiltered ? data.subarray(0, -ADDRESS_SIZE) : data;
+  }
+
+  /** The last thing that starts like a member. */
+  async guessTail(stream: Stream): Promise<number | undefined> {
+    let last: number | undefined;
+    for (let offset: number | undefined = 0; offset !== undefined;) {
+      const some: Buffer | Loss = await stream.readSome(offset);
+      if (isLoss(some)) {
+        offset = some.end;
+        continue;
+      }
+      const [bytes] = await readUpTo(stream, offset, some.length + MAGIC_AND_CRC32_FLAG.length - 1);
+      const at = bytes.lastIndexOf(MAGIC_AND_CRC32_FLAG);
+      if (at >= 0) last = offset + at;
+      offset += some.length;
+    }
+    return last;
+  }
+
   async decodeTail(bytes: Buffer): Promise<Buffer | undefined> {
-    const measured = await measureBuffer(bytes, LARGEST_TAIL);
+    const measured = await measure(readerOf(bytes), LARGEST_TAIL);
     const data = measured && (await this.decode(bytes.subarray(0, measured.length), measured.size));
     return data?.subarray(END_OF_TAR.length);
   }
