@@ -47,7 +47,10 @@ test.for([
     const isMissing = harm === 'a missing disk';
     const image = imagesIn(folder)[isMissing ? 1 : roll(2)];
     const { header } = anatomy(image);
-    const within = isMissing ? 0 : roll(header.pieceLength);
+    // With both the index and the catalog gone, nothing is left to prove a file by.
+    const sparesCatalog = harm === 'a lost index' && header.dataDisks > 0;
+    const reach = sparesCatalog ? header.tailOffset - header.pieceOffset - 512 : header.pieceLength;
+    const within = isMissing ? 0 : roll(reach);
     HARMS[harm](image, header.extents[0][0] * 512 + within);
 
     const reading = { salvage: true, ...keys };

@@ -4,7 +4,7 @@ import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { backup, ErrorCode, list, verify, write } from '../../src/index.js';
 import { badSector, inject } from '../drive/devices.js';
 import { bytesOf, contentsOf, emptyDrive, feeding, floppies, floppy } from '../support/floppies.js';
-import { expectHonest, makeSet, manyFiles, restoreTo } from '../support/sets.js';
+import { expectHonest, makeSet, manyFiles, restoreTo, spoil } from '../support/sets.js';
 import { mustRun, needs } from '../support/tools.js';
 import { hashesOf, noise, scratch, snapshot, writeTree } from '../support/trees.js';
 
@@ -191,12 +191,14 @@ describe('reading through one drive', () => {
     expect(snapshot(to)).toEqual(snapshot(set.source));
   });
 
-  test('loses only what a dead sector touches', async () => {
-    const set = await makeSet(THREE_DISKS);
+  test.for(['gzip', 'xz'] as const)('loses to a dead sector what its images would, with %s', async (compress) => {
+    const set = await makeSet(THREE_DISKS, { compress, level: 1 });
     badSector(set.images[1], 300);
     const lost = expectHonest(set.source, await restoreTo([], feeding(set.images).options));
     expect(lost.length).toBeGreaterThan(0);
-    expect(lost.length).toBeLessThan(6);
+    if (compress === 'gzip') expect(lost.length).toBeLessThan(6);
+    spoil(set.images[1], 300, 1, 0);
+    expect(expectHonest(set.source, await restoreTo(set.folder))).toEqual(lost);
   });
 
   test.for(['a dead sector', 'a lost disk'])('asks for parity to mend %s', async (harm) => {

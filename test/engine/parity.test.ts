@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { ErrorCode, repair, verify } from '../../src/index.js';
 import { anatomy, copySet, destroyIndex, expectHonest, expectWhole } from '../support/sets.js';
 import { makeSet, manyFiles, restoreTo, spoil } from '../support/sets.js';
+import { THOROUGH } from '../support/tools.js';
 import { dice, hashesOf, imagesIn, noise, scratch } from '../support/trees.js';
 
 const tenDisks = () =>
@@ -34,20 +35,22 @@ test('any two disks of a set with two parity disks can be lost', async () => {
 test.for([180, 320, 360, 720, 1200, 1680, 2880])('a lost %dK disk is repaired byte for byte', async (size) => {
   const set = await makeSet({ a: noise(size * 1300) }, { size, parity: 1, restorer: true });
   const pristine = hashesOf(set.folder);
-  for (const image of [set.images[0], set.images[1], set.parity[0]]) {
+  const images = [set.images[0], set.images[1], set.parity[0]];
+  // The large sizes take the three kinds of disk in turn.
+  for (const image of THOROUGH || size <= 720 ? images : [images[[1200, 2880, 1680].indexOf(size)]]) {
     const folder = copySet(set.folder);
     fs.rmSync(image.replace(set.folder, folder));
     await expectRepairedAs(pristine, folder);
   }
 });
 
-test('ten disks survive five bad sectors each and a bad track, in 100 trials', { timeout: 600_000 }, async () => {
+test('ten disks survive five bad sectors each and a bad track', { timeout: 600_000 }, async () => {
   const set = await tenDisks();
   expect(set.images).toHaveLength(10);
   const pristine = imagesIn(set.folder).map((path) => fs.readFileSync(path));
   const images = pristine.map((bytes) => Buffer.from(bytes));
   const wanted = hashesOf(set.source);
-  for (let trial = 0; trial < 100; trial++) {
+  for (let trial = 0; trial < (THOROUGH ? 100 : 4); trial++) {
     const roll = dice(trial);
     // Every other trial aims at the system area and the index, which chance would seldom hit.
     const place = (limit: number, edge: number) =>
@@ -77,13 +80,11 @@ test('the same sectors bad on every disk, with every index but one destroyed, ar
   await expectRepairedAs(pristine, set.folder);
 });
 
-test('999 disks are one group', { timeout: 600_000 }, async () => {
-  const set = await makeSet(
-    { a: Buffer.alloc(156_400_000, noise(1_000_003)) },
-    { size: 160, compress: 'none', parity: 2 },
-  );
-  expect(set.images).toHaveLength(999);
-  for (const at of [0, 998]) fs.rmSync(set.images[at]);
+test('more disks than a byte can count are one group', { timeout: 600_000 }, async () => {
+  const [bytes, disks] = THOROUGH ? [156_400_000, 999] : [40_500_000, 259];
+  const set = await makeSet({ a: Buffer.alloc(bytes, noise(1_000_003)) }, { size: 160, compress: 'none', parity: 2 });
+  expect(set.images).toHaveLength(disks);
+  for (const at of [0, disks - 1]) fs.rmSync(set.images[at]);
   await expectWhole(set);
 });
 

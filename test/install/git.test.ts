@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { mustRun, needs } from '../support/tools.js';
+import { mustRun, needs, THOROUGH } from '../support/tools.js';
 import { copyOfProject, expectGlobalInstall, expectProjectInstall } from './installed.js';
 
 const timeout = 900_000;
@@ -18,7 +18,8 @@ test('from a git URL it installs globally', { timeout }, (context) => {
   expectGlobalInstall(gitUrl());
 });
 
-test('from a git URL it installs in a project', { timeout }, (context) => {
+// Each install from git builds anew. The global one goes the harder way, and the tarball's test covers a project.
+test.runIf(THOROUGH)('from a git URL it installs in a project', { timeout }, (context) => {
   needs(context, 'git', 'zip');
   const cwd = expectProjectInstall(gitUrl());
   const program = "import { backup } from 'backrite'; console.log((await backup({ from: 'files', to: 'set' })).files)";

@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { readJson, ROOT } from '../../scripts/support/project.js';
-import { mustRun, needs } from '../support/tools.js';
+import { mustRun, needs, THOROUGH } from '../support/tools.js';
 import { snapshot } from '../support/trees.js';
 import { copyOfProject, expectGlobalInstall, expectProjectInstall, npm } from './installed.js';
 
@@ -29,7 +29,8 @@ beforeAll(() => {
   return () => fs.rmSync(clone, { recursive: true });
 }, 900_000);
 
-test('from a tarball it installs globally', (context) => {
+// A global install from git ends by installing a tarball too.
+test.runIf(THOROUGH)('from a tarball it installs globally', (context) => {
   needs(context, 'zip');
   expectGlobalInstall(tarball);
 });

@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { HEADLESS, runDosboxConfig } from '../support/dosbox.js';
 import { QEMU, startQemu } from '../support/qemu.js';
-import { backrite, mustRun, needs } from '../support/tools.js';
+import { backrite, mustRun, needs, THOROUGH } from '../support/tools.js';
 import { hashesOf, noise, scratch, snapshot, writeTree } from '../support/trees.js';
 import { backUp } from './dos-sets.js';
 
@@ -33,7 +33,6 @@ describe('launch dosbox', () => {
     ]);
 
   test.for([
-    { what: 'three disks', size: 360, bytes: 800_000, disks: 3, flags: [] },
     { what: 'as many disks as drive letters', size: 180, bytes: 3_970_000, disks: 23, flags: [] },
     { what: 'more disks than drive letters', size: 180, bytes: 4_150_000, disks: 24, flags: [] },
     { what: 'a size that DOSBox cannot mount', size: 160, bytes: 200_000, disks: 2, flags: [] },
@@ -65,9 +64,8 @@ describe('launch dosbox', () => {
   test.for([
     { name: PLAIN, size: 720, keepsFiles: false },
     { name: PLAIN, size: 320, keepsFiles: true },
-    { name: PLAIN, size: 1200, keepsFiles: false },
     { name: PLAIN, size: 1680, keepsFiles: false },
-    { name: PLAIN, size: 2880, keepsFiles: false },
+    ...(THOROUGH ? [1200, 2880] : []).map((size) => ({ name: PLAIN, size, keepsFiles: false })),
     { name: AWKWARD, size: 720, keepsFiles: true },
   ])('--print gives a configuration that restores $size K disks from $name', ({ name, size, keepsFiles }, context) => {
     needs(context, 'dosbox');

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { restoreTo } from '../support/sets.js';
+import { THOROUGH } from '../support/tools.js';
 import { hashesOf, noise, prose } from '../support/trees.js';
 import { expectExit, windows } from './wine.js';
 
@@ -13,10 +14,8 @@ const KEY = { BACKRITE_PASSPHRASE: 'one two three' };
 
 test.for([
   ['--compress gzip --parity 1', LONG_NAMES],
-  ['--compress none', LONG_NAMES],
-  ['--compress xz', LONG_NAMES],
-  ['--compress xz-dos', LONG_NAMES],
-  ['--encrypt', LONG_NAMES],
+  ['--compress xz --encrypt', LONG_NAMES],
+  ...(THOROUGH ? ['none', 'xz-dos'] : []).map((name) => [`--compress ${name}`, LONG_NAMES] as const),
   ['--layout plain', LONG_NAMES],
   ['--layout msdos', {}],
 ] as const)('a backup on Windows with %s restores there, and here', async ([flags, moreFiles], context) => {

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { backup, list } from '../../src/index.js';
 import { restoreTo } from '../support/sets.js';
+import { THOROUGH } from '../support/tools.js';
 import { hashesOf, noise } from '../support/trees.js';
 import { expectExit, preloading, windows } from './wine.js';
 
@@ -59,7 +60,10 @@ test('a file that another program holds open is named, and the others are backed
   expect(Object.keys(hashesOf((await restoreTo(pc.host('disks'))).to))).toEqual(['FREE.DBF']);
 });
 
-test.for(['set', 'plain', 'msdos'])('hidden and system attributes are kept in the %s layout', (layout, context) => {
+// Reading and setting attributes is the same for every layout.
+const LAYOUTS = THOROUGH ? ['set', 'plain', 'msdos'] : ['set'];
+
+test.for(LAYOUTS)('hidden and system attributes are kept in the %s layout', (layout, context) => {
   const pc = windows(context, { 'DATA/SUB/SECRET.TXT': 'one', 'DATA/IO.SYS': 'two', 'DATA/PLAIN.TXT': 'three' });
   const lines = [
     'attrib +h DATA\\SUB\\SECRET.TXT',

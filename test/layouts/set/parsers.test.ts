@@ -9,6 +9,7 @@ import { TarMap } from '../../../src/layouts/set/stream/tar-map.js';
 import { headerLength, readHeader, writeHeader } from '../../../src/layouts/set/stream/tar.js';
 import { XzCodec } from '../../../src/layouts/set/stream/xz.js';
 import { anatomy, makeSet, manyFiles, restoreTo } from '../../support/sets.js';
+import { THOROUGH } from '../../support/tools.js';
 import { dice, imagesIn, prose, snapshot } from '../../support/trees.js';
 
 const encoded = (catalog) => encodeCatalog(catalog, encodeContents(catalog));
@@ -91,7 +92,7 @@ test('a member that inflates past its stated size is refused', async () => {
 test('a mutated xz member is never framed or decoded wrongly', async () => {
   const [codec, data, roll] = [new XzCodec(), prose(2048), dice('xz')];
   const member = await codec.encode({ data }, 9);
-  for (let trial = 0; trial < 300; trial++) {
+  for (let trial = 0; trial < (THOROUGH ? 300 : 60); trial++) {
     const bytes = Buffer.from(member);
     mutate(trial % 2 ? bytes.subarray(0, 40) : bytes.subarray(-40), roll);
     const frame = await codec.frameAt(
@@ -107,7 +108,7 @@ test('mutated headers and labels give a result or a clear error, and never a wro
   const set = await makeSet(manyFiles(4, 85_000), { size: 160, parity: 1, compress: 'none' });
   const disks = imagesIn(set.folder).map((path) => ({ path, ...anatomy(path) }));
   const [wanted, roll] = [snapshot(set.source, { metadata: false }), dice('headers')];
-  for (let trial = 0; trial < 200; trial++) {
+  for (let trial = 0; trial < (THOROUGH ? 200 : 40); trial++) {
     const { path, volume, header } = disks[trial % 4 ? roll(disks.length) : 0];
     const image = Buffer.from(volume.image);
     const [start, length] = trial % 4 ? [header.headerSector * 512, 508] : [header.extents[0][0] * 512, 44];

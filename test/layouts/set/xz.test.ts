@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { XzCodec } from '../../../src/layouts/set/stream/xz.js';
 import { holdsX86Code, LARGEST_MEMBER, memberSizesFor } from '../../../src/layouts/set/stream/xz-plan.js';
 import { anatomy, expectWhole, joinedPieces, makeSet } from '../../support/sets.js';
-import { mustRun, needs } from '../../support/tools.js';
+import { mustRun, needs, THOROUGH } from '../../support/tools.js';
 import { noise, prose, scratch, snapshot } from '../../support/trees.js';
 
 const MIB = 1 << 20;
@@ -74,10 +74,20 @@ test('a member with any one byte wrong is damage, and neither data nor an error'
   const data = prose(100);
   const member = await codec.encode({ data }, 6);
   expect(await codec.decode(member, data.length)).toEqual(data);
-  for (let at = 0; at < member.length; at++) {
+  for (let at = 0; at < member.length; at += THOROUGH ? 1 : 3) {
     const changed = Buffer.from(member);
     changed[at] ^= 1 << (at % 8);
     expect(await codec.decode(changed, data.length), `byte ${at}`).toBeUndefined();
+  }
+});
+
+test.for([prose, machineCode])('a member cut anywhere gives a true start of its data', async (make) => {
+  const [codec, data] = [new XzCodec(), make(100_000)];
+  const member = await codec.encode({ data }, 1);
+  for (let cut = 10; cut < member.length; cut += THOROUGH ? 253 : 5003) {
+    const start = await codec.decodeStart(member.subarray(0, cut));
+    expect(start.equals(data.subarray(0, start.length)), `cut at ${cut}`).toBe(true);
+    expect(start.length / data.length).toBeGreaterThan(cut / member.length - 0.05);
   }
 });
 
