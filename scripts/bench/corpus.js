@@ -14,7 +14,7 @@ import { basename, join, resolve } from 'node:path';
 import { npm, ROOT } from '../support/project.js';
 import { readTree, totalsOf } from '../support/tree.js';
 import { emptyFolder } from './measure.js';
-import { grouped, megabytes } from './report.js';
+import { grouped, megabytes, paragraph } from './report.js';
 import { shell } from './shell.js';
 
 const CACHE = join(ROOT, '.cache', 'bench');
@@ -106,6 +106,14 @@ export async function loadCorpora(folder, needsLarge) {
   const corpus = corpusAt(realpathSync(path), basename(path));
   if (corpus.bytes === 0) throw new Error(`${path} holds no data to measure.`);
   return grown(corpus);
+}
+
+/** Clipper programs, each with the same runtime, in folders that are near copies of each other. Not on npm. */
+export function dosApplications() {
+  const path = process.env.CLIPPER && resolve(process.env.INIT_CWD ?? '.', process.env.CLIPPER, 'POWERPOS');
+  if (path && existsSync(path)) return [corpusAt(realpathSync(path), 'DOS applications')];
+  paragraph('Skipped the DOS applications: set CLIPPER to a checkout of github.com/ibarrar/clipper at 4ff3209b.');
+  return [];
 }
 
 /** A folder of `count` files of a few bytes each. */
