@@ -5,6 +5,7 @@
 ;
 ; Data flows disks -> input -> members -> decoder -> tar -> pending -> target. Files are written under
 ; temporary names, and only `commit_pending`, called once a member has passed its CRC, gives out real ones.
+; The exception is `discard_pending`, for entries that were proved to lie before the damage.
 ;
 ; Unless a routine says otherwise: DS, ES and SS are the program's segment, the direction flag is clear,
 ; strings end with a zero byte, a set carry flag means failure or "no", and no register is preserved.
@@ -124,6 +125,11 @@ finish: call    report_unnamed_losses
         cmp     byte [exit_code], EXIT_DONE
         je      quit
         say     'Some files were skipped or lost: see above.'
+        cmp     byte [met_damage], 0
+        je      quit
+        cmp     byte [parity_disks], 0
+        je      quit
+        say     'This set has parity: "backrite repair" on a modern computer may mend it.'
         jmp     quit
 
 stop_by_user:
@@ -131,7 +137,8 @@ stop_by_user:
 quit_failed:
         mov     byte [exit_code], EXIT_FAILED
 ; Removes every temporary file and exits with `exit_code`. May be entered from any depth.
-quit:   call    close_destination
+quit:   call    close_decoder
+        call    close_destination
         call    close_piece
         call    erase_status
         mov     al, [exit_code]
@@ -151,9 +158,8 @@ quit:   call    close_destination
 %include "disks.asm"
 %include "input.asm"
 %include "members.asm"
-%include CODEC_ROUTINES
 %include "tar.asm"
-%include "retry.asm"
+%include CODEC_ROUTINES
 %include "pending.asm"
 %include "listing.asm"
 %include "temporary.asm"

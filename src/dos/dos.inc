@@ -93,3 +93,13 @@ TIMES_AS_IN_DOS  equ 1
 GIVE_SHORT_PATH  equ 8001h              ; in CX for DOS_TRUE_NAME; a SUBST drive keeps its letter
 FOUND_NAME       equ 44
 FOUND_SIZE       equ 318
+
+; Extended memory. INT_MULTIPLEX finds the driver, which takes the other functions in AH.
+INT_MULTIPLEX   equ 2Fh
+XMS_INSTALLED   equ 4300h
+XMS_IS_THERE    equ 80h
+XMS_GET_DRIVER  equ 4310h
+XMS_QUERY_FREE  equ 08h
+XMS_ALLOCATE    equ 09h
+XMS_FREE        equ 0Ah
+XMS_MOVE        equ 0Bh

@@ -1,12 +1,14 @@
 ; The parts of docs/format.md that the restorer reads.
 
-FORMAT_VERSION  equ 1
+FORMAT_VERSION  equ 2
 
 ; The index's header.
 INDEX_VERSION      equ 8
 INDEX_FLAGS        equ 10
+INDEX_MEMORY       equ 11               ; from version 2
 INDEX_DISK         equ 12
 INDEX_COMPRESSION  equ 14
+INDEX_PARITY_DISKS equ 15
 INDEX_SET_ID       equ 16
 INDEX_PARENT_ID    equ 32
 INDEX_PIECE_OFFSET equ 80
@@ -14,6 +16,8 @@ INDEX_PIECE_LENGTH equ 84
 INDEX_TAIL_OFFSET  equ 104
 INDEX_ENTRIES      equ 108
 INDEX_BYTES        equ 112
+INDEX_CHUNK_SIZE   equ 130
+INDEX_RESTORER     equ 136              ; its length
 INDEX_CODE_PAGE    equ 156
 INDEX_NAME         equ 162
 INDEX_CRC          equ 508
@@ -26,6 +30,7 @@ FLAG_LAST        equ 1
 FLAG_PARITY      equ 2
 FLAG_ENCRYPTED   equ 4
 FLAG_FOR_DOS     equ 16                 ; an xz set is xz-dos
+FLAG_REORDERED   equ 64                 ; from version 2
 COMPRESSION_GZIP equ 1
 COMPRESSION_XZ   equ 2
 MOST_DISKS       equ 999

@@ -8,6 +8,7 @@ set_is_known    resb 1
 set_id          resb SET_ID_SIZE
 set_name        resb SET_NAME_SIZE + 1
 entries_in_set  resd 1
+parity_disks    resb 1
 
         section .text
 ; Reads the header of the file `source_file` into `index`, or its copy if the first is damaged.
@@ -123,10 +124,13 @@ adopt_set:
         rep movsw
         load32  index + INDEX_ENTRIES
         store32 entries_in_set
+        mov     al, [index + INDEX_PARITY_DISKS]
+        mov     [parity_disks], al
         compose set_name, TEXT, index_name
         say     'Set ', TEXT, set_name, ': ', LONG, entries_in_set, ' file(s) and folder(s).'
+        call    prepare_for_set
         mov     di, index + INDEX_PARENT_ID
-        mov     cl, SET_ID_SIZE
+        mov     cx, SET_ID_SIZE
         xor     al, al
         repe scasb
         je      .done

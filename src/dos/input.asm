@@ -4,7 +4,7 @@
 input_next      resw 1                  ; the unread bytes in the buffer
 input_end       resw 1
 input_offset    resd 1                  ; stream offset of `input_end`
-careful_reads   resw 1                  ; sectors still to be read one by one after an error
+sector_given_up resb 1                  ; in this member
 input_buffer    resb LABEL_SIZE + READ_SIZE
 
         section .text
@@ -68,61 +68,17 @@ read_more:
         sub     ax, si
         sbb     dx, di
         jb      .next_disk
-        mov     cx, READ_SIZE
-        cmp     word [careful_reads], 0
-        je      .align
-        dec     word [careful_reads]
-        mov     cx, SECTOR_SIZE
-.align: mov     bx, si                  ; whole sectors go straight from the disk to the buffer
-        and     bx, SECTOR_SIZE - 1
-        sub     cx, bx
-        call    limit_count
-        jcxz    .next_disk
-        call    read_piece
-        jnc     .got
-        call    was_not_ready
-        je      .not_ready
-        push    cx
-        call    reopen_disk             ; some BIOSes report an empty drive as they do a bad sector
-        pop     cx
-        cmp     byte [has_asked], 0
-        jne     .was_out
-        cmp     cx, SECTOR_SIZE
-        jbe     .bad_sector
-.carefully:
-        mov     word [careful_reads], READ_SIZE / SECTOR_SIZE
-        jmp     read_more
-.bad_sector:
-        push    cx
-        call    offer_another_try
-        pop     cx
-        jnc     .carefully
-; Zeros keep the stream's offsets right, and their member fails its CRC.
-        mov     di, [input_end]
-        push    cx
-        xor     al, al
-        rep stosb
-        pop     cx
-.got:   add     [input_end], cx
-        add     [input_offset], cx
-        adc     word [input_offset + 2], 0
-        ret
-.not_ready:
-        call    say_not_ready
-        call    ask_for_disk
-.was_out:
-        mov     byte [disturbed], 1
-        jmp     read_more
+        mov     cx, ax
+        or      cx, dx
+        jnz     read_from_piece
 .next_disk:
-        call    check_disk_in_place
+        call    leave_disk
         test    byte [disk_flags], FLAG_LAST
         jnz     .past_end
-        mov     word [careful_reads], 0
         call    open_next_disk
         jmp     read_more
 .past_end:
-        cmp     byte [disturbed], 0
-        jne     restart_member
+        call    restart_if_disturbed
         jmp     stream_ended
 .gap:   load32  piece_offset            ; a disk was skipped
         call    seek_input
@@ -151,3 +107,22 @@ limit_count:
         jbe     .done
         mov     cx, ax
 .done:  ret
+
+; A sector cannot be read. Does the user want to try it again? If so, the disk is open.
+offer_another_try:
+        mov     al, [never_ask]
+        or      al, [sector_given_up]
+        jnz     .no
+        call    close_piece
+        say     'A sector of disk ', NUMBER, disk_number, ' cannot be read. Try this disk again, or another copy of it.'
+        call    prepare_for_change
+        ask     'Press Enter to try (S skips the sector and loses files, Esc stops): '
+        call    read_enter_or_skip
+        pushf
+        call    reopen_disk
+        popf
+        jc      .no
+        ret
+.no:    mov     byte [sector_given_up], 1
+        stc
+        ret

@@ -1,10 +1,16 @@
 ; The main loop: find a label, unpack its member, check it, and only then commit the files in it.
 ; Any routine that meets bad data jumps to `damaged`, which unwinds the stack and looks for the next label.
 ;
-; Each decoder's member.asm has these:
+; Each decoder's folder has these:
 ;
-;   init_decoder
+;   init_decoder, close_decoder
 ;   is_own_compression    can it read the set of `index`?
+;   prepare_for_set       gets what that set needs, or exits
+;   read_from_piece       does the work of `read_more`, from DI:SI in the piece, of which DX:AX bytes are left
+;   leave_disk            is called at the end of a piece
+;   mark_restart          is called before each member, and before a search for one
+;   try_again             is called after bad data, and returns if reading it again is of no use
+;   restart_if_disturbed  returns unless bytes were taken from a disk that was out of its drive
 ;   is_label              sets the zero flag if a member starts at SI, which is `input_next`
 ;   unpack_member         reads on from the end of that label, and returns if the member is sound
 ;   take_unpacked_blocks  passes the arguments of `take_blocks` on to it
@@ -61,8 +67,7 @@ find_member:
         je      .found
         inc     word [input_next]
         jmp     .search
-.found: cmp     byte [disturbed], 0     ; the search may have passed over labels on a disk that was out
-        jne     restart_member
+.found: call    restart_if_disturbed    ; the search may have passed over labels on a disk that was out
         jmp     read_members
 
 ; Hands on CX unpacked bytes, from SI in the window.

@@ -12,7 +12,6 @@ TABLE_SIZE      equ 256 * 2
 %define CRC_TABLES     PROGRAM_LIMIT
 %define DECODER_TABLES (CRC_TABLES + 4 * TABLE_SIZE)
 
-READ_SIZE       equ 36 * SECTOR_SIZE    ; a cylinder of a 1.44M disk
 STACK_SIZE      equ 1024
 
 PENDING_LEAST   equ 1024

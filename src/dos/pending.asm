@@ -9,7 +9,9 @@ pending_limit   resw 1                  ; the last offset at which any record fi
 pending_end     resw 1
 batches_stored  resw 1
 batch_number    resw 1
-listed_early    resw 1                  ; entries of this member
+entries_pending resw 1                  ; of this member
+listed_early    resw 1                  ; the first so many of them
+entries_proved  resw 1                  ; the first so many are good even if the member is not
 
         section .text
 ; The list may use BX paragraphs from segment DX.
@@ -25,6 +27,7 @@ init_pending:
         ret
 
 add_pending:
+        inc     word [entries_pending]
         mov     di, [pending_end]
         cmp     di, [pending_limit]
         jbe     .fits
@@ -130,7 +133,9 @@ forget_pending:
         mov     [next_long_path], al
         mov     [pending_end], ax
         mov     [batches_stored], ax
+        mov     [entries_pending], ax
         mov     [listed_early], ax
+        mov     [entries_proved], ax
         ret
 
 ; The same for the entries in memory. Preserves BX.
@@ -152,10 +157,16 @@ drain_batch:
 .done:  mov     word [pending_end], 0
         ret
 
-; The member is bad: names its entries and the file under way, and deletes what was written of them.
+; The member is bad: commits what is proved, names the other entries and the file under way, and deletes what
+; was written of them.
 discard_pending:
-        cmp     word [listed_early], 0
-        je      .unlisted
+        mov     ax, [listed_early]
+        sub     [entries_proved], ax
+        jae     .unlisted
+        xor     ax, ax
+        xchg    ax, [entries_proved]
+        neg     ax
+        mov     [listed_early], ax
         say     'Lost: the last ', NUMBER, listed_early, ' file(s) and folder(s) listed above.'
 .unlisted:
         mov     bx, .name
@@ -167,7 +178,11 @@ discard_pending:
         load32  bytes_left
         call    add_progress
         jmp     delete_temporaries
-.name:  say     'Lost: ', NAME, item_path
+.name:  cmp     word [entries_proved], 0
+        je      .lost
+        dec     word [entries_proved]
+        jmp     commit_item
+.lost:  say     'Lost: ', NAME, item_path
         ret
 
 ; The member is good: its entries take their places.

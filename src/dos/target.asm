@@ -83,7 +83,7 @@ place_file:
         by_name DOS_ATTRIBUTES, GET
         jc      .free
         test    cl, DIRECTORY
-        jnz     cannot_place_file
+        jnz     .folder_in_way
         call    may_overwrite
         jnc     .overwrite
         say     'Kept the existing ', TEXT, target
@@ -105,6 +105,9 @@ place_file:
         test    cl, cl
         jnz     .attributes
         ret
+.folder_in_way:
+        say     'Skipped ', NAME, item_path, ': delete the folder ', TEXT, target, ' and restore again.'
+        jmp     drop_item
 .attributes:
         or      cl, ARCHIVE
         jmp     set_attributes
@@ -127,7 +130,31 @@ cannot_place_file:
 
 cannot_place:
         call    check_destination
-        say     'Skipped, DOS refuses the path or something is in its way: ', TEXT, target
+        mov     dx, target
+        mov     si, target + 3          ; past the root
+.next:  lodsb
+        test    al, al
+        jz      .name_ends
+        cmp     al, BACKSLASH
+        jne     .next
+.name_ends:
+        cmp     al, [item_kind]         ; both are 0 at the end of a file's own name
+        je      .refused
+        mov     byte [si - 1], 0
+        push    ax
+        by_name DOS_ATTRIBUTES, GET
+        pop     ax
+        jc      .not_in_way
+        test    cl, DIRECTORY
+        jnz     .not_in_way
+        say     'Skipped ', NAME, item_path, ': delete the file ', TEXT, target, ' and restore again.'
+        jmp     note_skipped
+.not_in_way:
+        mov     [si - 1], al
+        test    al, al
+        jnz     .next
+.refused:
+        say     'Skipped, DOS refuses the path: ', TEXT, target
         jmp     note_skipped
 
 may_overwrite:

@@ -1,11 +1,19 @@
 ; Files are written in a folder of their own inside the destination. It is named after the set's id, so no
 ; path in the set can meet it, and a second try after a power cut clears up what the first one left.
 ; With /L there is no such folder, and the routines here do nothing.
+;
+; DOS reads a whole folder to add a file, and a large member can hold 65,536. So each further 1,024 go to
+; another folder, whose name ends in .$01 to .$63.
+
+FOLDER_SHIFT    equ 10
 
         section .bss
 work_folder     resb PATH_SIZE          ; empty until it exists
 temporary_path  resb PATH_SIZE
 output_handle   resw 1                  ; 0 when closed
+temporary_number resw 1
+folder_number   resw 1
+folder_in_use   resw 1                  ; the last that was made
 set_id_high     equ set_id + 2
 
         section .text
@@ -54,37 +62,60 @@ create_temporary:
         je      .done
         inc     word [entry_temporary]
         call    name_entry_temporary
+%ifdef LARGE_MEMBERS
+        call    make_temporary_folder
+%endif
         xor     cx, cx
         disk    DOS_CREATE
         jc      write_failed
         mov     [output_handle], ax
 .done:  ret
 
-; After `tar_state` has been set back: goes on with the file that was then under way, from where it then was.
-resume_temporary:
-        call    close_output
-        cmp     byte [work_folder], 0
-        je      .done
-        cmp     byte [receiving], 0
-        je      .done
-        call    name_entry_temporary
-        disk    DOS_OPEN, FOR_WRITING
-        jc      write_failed
-        mov     [output_handle], ax
-        xchg    bx, ax
-        load32  entry_size
-        subtract32 bytes_left
-        mov     cx, dx
-        xchg    dx, ax
-        disk    DOS_SEEK, FROM_START
-        jc      write_failed
-.done:  ret
-
 ; Returns the temporary name of `entry` in DX.
 name_entry_temporary:
-        compose temporary_path, TEXT, work_folder, '\', HEX, entry_temporary
+        mov     ax, [entry_temporary]
+        jmp     name_temporary
+
+; The same for `item`.
+name_item_temporary:
+        mov     ax, [item_temporary]
+name_temporary:
+        mov     [temporary_number], ax
+%ifdef LARGE_MEMBERS
+        mov     cl, FOLDER_SHIFT
+        shr     ax, cl
+        mov     [folder_number], ax
+%endif
+        compose temporary_path, TEXT, work_folder, '\', HEX, temporary_number
+; Makes `temporary_path` lead into folder `folder_number`, and returns it in DX.
+choose_folder:
+%ifdef LARGE_MEMBERS
+        mov     ax, [folder_number]
+        test    ax, ax
+        jz      .chosen
+        mov     si, work_folder
+        call    skip_string
+        aam
+        xchg    al, ah
+        add     ax, '00'
+        mov     [si - 3 + temporary_path - work_folder], ax
+%endif
+.chosen:
         mov     dx, temporary_path
         ret
+
+%ifdef LARGE_MEMBERS
+; Makes sure of the folder for the temporary name of `entry`, and returns that name in DX.
+make_temporary_folder:
+        mov     ax, [folder_number]
+        cmp     ax, [folder_in_use]
+        je      .done
+        mov     [folder_in_use], ax
+        compose temporary_path, TEXT, work_folder
+        call    choose_folder
+        disk    DOS_MAKE_FOLDER
+.done:  jmp     name_entry_temporary
+%endif
 
 ; Adds CX bytes from SI in the window.
 write_temporary:
@@ -124,12 +155,6 @@ close_output:
         disk    DOS_CLOSE
 .done:  ret
 
-; Returns the temporary name of `item` in DX.
-name_item_temporary:
-        compose temporary_path, TEXT, work_folder, '\', HEX, item_temporary
-        mov     dx, temporary_path
-        ret
-
 delete_item_temporary:
         cmp     byte [work_folder], 0
         je      .done
@@ -140,15 +165,28 @@ delete_item_temporary:
 delete_temporaries:
         call    close_output
         cmp     byte [work_folder], 0
-        je      .done
-        mov     dx, temporary_path
-.next:  compose temporary_path, TEXT, work_folder, '\*.*'
+        je      empty_folder.done
+%ifdef LARGE_MEMBERS
+        mov     word [folder_in_use], 0
+        mov     word [folder_number], 0FFFFh >> FOLDER_SHIFT
+.folder:
+        call    empty_folder
+        compose temporary_path, TEXT, work_folder
+        call    choose_folder
+        disk    DOS_DROP_FOLDER
+        dec     word [folder_number]
+        jnz     .folder
+%endif
+empty_folder:
+        compose temporary_path, TEXT, work_folder, '\*.*'
+        call    choose_folder
         xor     cx, cx
         disk    DOS_FIND_FIRST
         jc      .done
         compose temporary_path, TEXT, work_folder, '\', TEXT, found_name
+        call    choose_folder
         disk    DOS_DELETE
-        jnc     .next
+        jnc     empty_folder
 .done:  ret
 
 ; Exits if the last call failed for a reason that would stop every other file too.

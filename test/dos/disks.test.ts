@@ -60,7 +60,7 @@ test('/O overwrites without asking, and still asks for disks', () => {
 
 test('refuses the sets that it cannot read, and says what an incremental set leaves undone', () => {
   const withByte = (at: number, value: number) => makeSet({ editHeader: (header) => header.writeUInt8(value, at) });
-  const drives = { D: withByte(8, 2), E: withByte(10, 4), F: withByte(14, 2), G: withByte(47, 1) };
+  const drives = { D: withByte(8, 3), E: withByte(10, 4), F: withByte(14, 2), G: withByte(47, 1) };
   const commands = Object.keys(drives).map((drive, at) => `R:\\BRESTORE ${drive}: /TO:C:\\${at} /Y`);
   expect(inDos(drives, commands)).toEqual([
     outcome(1, [], 'newer format'),

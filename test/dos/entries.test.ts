@@ -53,7 +53,12 @@ test('a folder in the way of a file, or a file in the way of a folder, stays', (
   const hardDisk = writeTree(scratch(), { '0/FILE/': '', '0/FOLDER': 'mine' });
   const set = handmadeSet([{ path: 'FILE', data: 'x' }, { path: 'FOLDER' }, { path: 'FOLDER\\IN', data: 'x' }, GOOD]);
   const [result] = inDos({ C: hardDisk, D: set }, ['R:\\BRESTORE D: /TO:C:\\0 /Y']);
-  expect(result).toEqual(outcome(3, [{ path: 'FILE' }, { path: 'FOLDER', data: 'mine' }, GOOD], 'in its way'));
+  const advice = [
+    'Skipped FILE: delete the folder C:\\0\\FILE and restore again.',
+    'Skipped FOLDER: delete the file C:\\0\\FOLDER and restore again.',
+    'Skipped FOLDER\\IN: delete the file C:\\0\\FOLDER and restore again.',
+  ];
+  expect(result).toEqual(outcome(3, [{ path: 'FILE' }, { path: 'FOLDER', data: 'mine' }, GOOD], advice.join('\n')));
 });
 
 test('asks before it overwrites', () => {

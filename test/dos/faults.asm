@@ -5,9 +5,11 @@
 ;   -DBAD_COPY=n    the same until a key is pressed, when the disk has been changed for a good copy
 ;   -DDOOR_OPENS=n  the read finds the drive not ready
 ;   -DGLITCH=n      the read gives a wrong byte
-;   -DSWAPPED=n     the same, and no file can be opened until a key is pressed: another disk is in the drive
+;   -DSWAPPED=n     so do all until a key is pressed, and no file can be opened: another disk is in the drive
 ;   -DDISK_FULL=n   the nth write to a file falls short
 ;   -DCTRL_C=n      Ctrl-C is pressed during it
+;
+; With -DDISK=n, from 1 to 9, reads are left alone until a file of that disk has been opened.
 
         cpu     8086
         org     100h
@@ -46,6 +48,9 @@ DATA_ERROR      equ 4
 real_dos        dd 0
 count           dw 0                    ; of writes; for reads, 1 once the fault is over
 is_swapped      db 0
+%ifdef DISK
+is_reached      db 0
+%endif
 
 %macro return_to_caller 0
         sti
@@ -54,6 +59,9 @@ is_swapped      db 0
 
 hook:   cmp     ah, 3Dh
         jne     .not_open
+%ifdef DISK
+        call    note_disk
+%endif
         cmp     byte [cs:is_swapped], 0
         je      .pass
         stc
@@ -73,8 +81,15 @@ hook:   cmp     ah, 3Dh
 %ifdef SECTOR
         cmp     ah, 3Fh
         jne     .pass
+%ifdef DISK
+        cmp     byte [cs:is_reached], 0
+        je      .pass
+%endif
+        cmp     byte [cs:is_swapped], 0
+        jne     .fault
         call    misses_sector
         jc      .pass
+.fault:
 %ifdef WRONG_BYTE
         mov     word [cs:count], 1
         int     21h
@@ -114,6 +129,21 @@ hook:   cmp     ah, 3Dh
 %endif
 %endif
 .pass:  jmp     far [cs:real_dos]
+
+%ifdef DISK
+; Looks at the last character of the name at DS:DX.
+note_disk:
+        push    si
+        mov     si, dx
+.next:  inc     si
+        cmp     byte [si + 1], 0
+        jne     .next
+        cmp     byte [si], '0' + DISK
+        jne     .done
+        mov     byte [cs:is_reached], 1
+.done:  pop     si
+        ret
+%endif
 
 %ifdef SECTOR
 ; Sets carry if reading CX bytes from handle BX is to succeed.

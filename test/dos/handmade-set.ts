@@ -7,6 +7,7 @@ import { crc32, deflateRawSync, type ZlibOptions } from 'node:zlib';
 import { scratch, writeTree } from '../support/trees.js';
 
 const BLOCK = 512;
+const CHUNK = 4096;
 export const LABEL_SIZE = 48;
 
 export interface HandmadeEntry {
@@ -28,6 +29,8 @@ export interface HandmadeOptions {
   codec?: 'gzip' | 'xz';
   folder?: string;
   memberSize?: number;
+  /** Makes an xz set of version 2, with this much extended memory. */
+  extendedKib?: number;
   deflate?: ZlibOptions | ((data: Buffer) => Buffer);
   /** The stream offsets at which a new disk starts. */
   cuts?: (members: Buffer[]) => number[];
@@ -94,7 +97,7 @@ export function xzStream(data: Buffer, dictionary = '384KiB') {
 }
 
 function buildMembers(entries: HandmadeEntry[], id: Buffer, options: HandmadeOptions) {
-  const { memberSize = 256 << 10, deflate, codec } = options;
+  const { memberSize = 256 << 10, deflate, codec, extendedKib } = options;
   const members: Buffer[] = [];
   let tarOffset = 0;
   const xzMember = (data: Buffer, firstEntry: number, kind: number) => {
@@ -103,6 +106,7 @@ function buildMembers(entries: HandmadeEntry[], id: Buffer, options: HandmadeOpt
       data.writeUInt32LE((tarOffset + firstEntry) / BLOCK, firstEntry + 504);
       seal(data.subarray(firstEntry, firstEntry + BLOCK));
     }
+    if (extendedKib) return xzStream(data, kind === 0 ? `${extendedKib + 320}KiB` : '256KiB');
     return kind === 0 ? xzStream(data) : xzStream(data, '1MiB');
   };
   const gzipMember = (data: Buffer, firstEntry: number, kind: number) => {
@@ -141,6 +145,13 @@ function buildMembers(entries: HandmadeEntry[], id: Buffer, options: HandmadeOpt
   return members;
 }
 
+function checksumsOf(piece: Buffer) {
+  const body = padded(piece);
+  const length = Math.max(Math.ceil(body.length / CHUNK), 1);
+  const checksums = Uint32Array.from({ length }, (_, at) => crc32(body.subarray(at * CHUNK, (at + 1) * CHUNK)));
+  return padded(Buffer.from(checksums.buffer));
+}
+
 /** Returns a folder that holds every disk's files. The indexes have only the fields that DOS reads. */
 export function handmadeSet(entries: HandmadeEntry[], options: HandmadeOptions = {}) {
   const { name = 'handmade', folder = join(scratch(), 'set') } = options;
@@ -154,8 +165,9 @@ export function handmadeSet(entries: HandmadeEntry[], options: HandmadeOptions =
     const piece = stream.subarray(start, starts[at + 1]);
     const header = Buffer.alloc(BLOCK);
     header.write('BACKRITE');
-    header.writeUInt16LE(1, 8);
+    header.writeUInt16LE(options.extendedKib ? 2 : 1, 8);
     header.writeUInt16LE((at === starts.length - 1 ? 1 : 0) | (isXz ? 16 : 0), 10);
+    header.writeUInt8((options.extendedKib ?? 0) / 128, 11);
     header.writeUInt16LE(at + 1, 12);
     header.writeUInt8(isXz ? 2 : 1, 14);
     id.copy(header, 16);
@@ -165,10 +177,11 @@ export function handmadeSet(entries: HandmadeEntry[], options: HandmadeOptions =
     header.writeUInt32LE(entries.length, 108);
     header.writeUInt32LE(totalLength(entries.map(({ data }) => Buffer.from(data ?? ''))), 112);
     header.write(name, 162);
+    header.writeUInt16LE(CHUNK, 130);
     options.editHeader?.(header);
     header.writeUInt32LE(crc32(header.subarray(0, 508)), 508);
     return [
-      [`BRINDEX.${digits(at + 1, 10, 3)}`, Buffer.concat([header, Buffer.alloc(BLOCK), header])],
+      [`BRINDEX.${digits(at + 1, 10, 3)}`, Buffer.concat([header, checksumsOf(piece), header])],
       [`BACKRITE.${digits(at + 1, 10, 3)}`, piece],
     ];
   });

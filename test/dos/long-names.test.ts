@@ -10,7 +10,7 @@ import { hashesOf, scratch, writeTree } from '../support/trees.js';
 import { handmadeSet } from './handmade-set.js';
 import { assemble, inDos, outcome } from './restorer.js';
 
-beforeEach((context) => needs(context, 'dosbox', 'nasm'));
+beforeEach((context) => needs(context, 'dosbox', 'nasm', 'xz'));
 
 /** Each file holds its own path. */
 const treeOf = (paths: string[]) => Object.fromEntries(paths.map((path) => [path, path]));
@@ -69,6 +69,28 @@ test('names that Windows cannot hold or tell apart get their 8.3 name, and are r
     expect(output).toContain('Long name not usable: long name becomes C:\\O\\LONGNA~2\n');
     expect(output.match(/not usable/g)).toHaveLength(12);
   }
+});
+
+test('files that come before their folders get those folders under the right names', () => {
+  const entries = [
+    { path: 'MYDOCU~1\\LETTERS\\A.TXT', hostName: 'My Documents/Letters/a.txt', data: 'a' },
+    { path: 'WHAT_~1\\B.TXT', hostName: 'what?/b.txt', data: 'b' },
+    { path: 'MYDOCU~1\\C.TXT', hostName: 'My Documents/c.txt', data: 'c' },
+    { path: 'MYDOCU~1', hostName: 'My Documents/' },
+    { path: 'MYDOCU~1\\LETTERS', hostName: 'My Documents/Letters/' },
+    { path: 'WHAT_~1', hostName: 'what?/' },
+  ];
+  const { results, named } = withLongNames({ D: handmadeSet(entries, { codec: 'xz', extendedKib: 128 }) }, [
+    'R:\\BRESTXZ D: /LFN /TO:C:\\O /Y',
+    'R:\\BRESTXZ D: /LFN /TO:C:\\P /Y /ONLY:letters',
+  ]);
+  expect(results.map(({ errorlevel }) => errorlevel)).toEqual([0, 0]);
+  expect(named).toEqual({
+    'O/My Documents/Letters/a.txt': 'a',
+    'O/My Documents/c.txt': 'c',
+    'O/WHAT_~1/b.txt': 'b',
+    'P/My Documents/Letters/a.txt': 'a',
+  });
 });
 
 test('a long name cannot lead out of the destination', () => {

@@ -12,13 +12,13 @@ const DICTIONARY = 384 * 1024;
 const xzSet: typeof handmadeSet = (entries, options) => handmadeSet(entries, { codec: 'xz', ...options });
 
 /** Matches of every length, at distances up to the dictionary's size, and many that repeat a recent distance. */
-function echoes(size: number) {
+function echoes(size: number, dictionary = DICTIONARY) {
   const random = noise(size, 'choices');
   const data = noise(size, 'echoes');
-  const recent = [1, 2, 3, DICTIONARY];
-  for (let at = DICTIONARY, length = 1; at + 300 < size; at += length + (random[at] % 3), length = 1 + (length % 280)) {
+  const recent = [1, 2, 3, dictionary];
+  for (let at = dictionary, length = 1; at + 300 < size; at += length + (random[at] % 3), length = 1 + (length % 280)) {
     const choice = random.readUInt32LE(at);
-    if (choice & 4) recent[choice & 3] = 1 + ((choice >>> 8) % Math.min(2 ** (random[at + 4] % 22), DICTIONARY));
+    if (choice & 4) recent[choice & 3] = 1 + ((choice >>> 8) % Math.min(2 ** (random[at + 4] % 22), dictionary));
     for (let to = at; to < at + length; to++) data[to] = data[to - recent[choice & 3]];
   }
   return data;
@@ -36,6 +36,29 @@ test('unpacks stored and packed chunks, and matches across the ends of its ring'
   ];
   const set = xzSet(entries, { memberSize: 2 << 20, cuts: () => [20_001, 450_000] });
   expect(restoreSet(set)).toEqual(outcome(0, entries));
+});
+
+test('unpacks matches across the ends of its ring in extended memory, and from as far back as it allows', () => {
+  const extendedKib = 256;
+  const dictionary = (extendedKib + 320) * 1024;
+  const [farthest, justOutside] = [dictionary, DICTIONARY + 1].map((size) => noise(size, size));
+  const entries = [
+    { path: 'ECHOES', data: echoes(1_300_000, dictionary) },
+    { path: 'FARTHEST', data: Buffer.concat([farthest, farthest, justOutside, justOutside]) },
+    { path: 'NEXT', data: echoes(900_000, dictionary) },
+  ];
+  const set = xzSet(entries, { memberSize: 3_300_000, extendedKib });
+  expect(restoreSet(set)).toEqual(outcome(0, entries));
+});
+
+test('holds back more files than one folder of temporary names takes', () => {
+  const entries = Array.from({ length: 1100 }, (_, at) => ({ path: `D${at % 20}\\F${at}`, data: `${at}` }));
+  const damage = ([first]: Buffer[]) => void (first[first.length - 25] ^= 1);
+  const drives = { D: xzSet(entries, { memberSize: 2 << 20 }), E: xzSet(entries, { memberSize: 2 << 20, damage }) };
+  expect(inDos(drives, ['R:\\BRESTXZ D: /TO:C:\\0', 'R:\\BRESTXZ E: /TO:C:\\1'])).toEqual([
+    outcome(0, entries),
+    outcome(3, [], 'The disks passed their checks, but what was unpacked from them did not'),
+  ]);
 });
 
 test('reads across a disk change at every byte of a footer, a label and a chunk header', () => {

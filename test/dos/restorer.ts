@@ -27,9 +27,9 @@ export function outcome(errorlevel: number, entries: HandmadeEntry[], message: s
 }
 
 /** Runs commands in DOSBox with BRESTORE on R:, and gives what each left in the folder C:\n, where n is its place. */
-export function inDos(drives: Record<string, string>, commands: DosCommand[]) {
+export function inDos(drives: Record<string, string>, commands: DosCommand[], settings = '') {
   const hardDisk = drives.C ?? scratch();
-  const results = dosbox({ ...drives, C: hardDisk, R: RESTORER_FOLDER }, commands);
+  const results = dosbox({ ...drives, C: hardDisk, R: RESTORER_FOLDER }, commands, settings);
   return results.map((result, at) => ({ ...result, files: hashesOf(join(hardDisk, `${at}`)) }));
 }
 

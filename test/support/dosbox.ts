@@ -29,8 +29,9 @@ export function runDosboxConfig(config: string) {
 /**
  * Runs commands in DOSBox, and returns each one's standard output and ERRORLEVEL. `drives` maps letters to folders
  * and to `.img` files; Y: is taken. Unless a command has keys, its standard input is empty, so none can wait.
+ * `settings` are further sections of the configuration.
  */
-export function dosbox(drives: Record<string, string>, commands: DosCommand[]) {
+export function dosbox(drives: Record<string, string>, commands: DosCommand[], settings = '') {
   const work = scratch();
   const batch = commands.flatMap((given, at) => {
     const { command, keys } = typeof given === 'string' ? { command: given, keys: '' } : given;
@@ -47,7 +48,7 @@ export function dosbox(drives: Record<string, string>, commands: DosCommand[]) {
     mkdirSync(path, { recursive: true });
     return `mount ${letter} "${path}"`;
   });
-  runDosboxConfig(['[autoexec]', ...mounts, 'CALL Y:\\RUN.BAT', 'exit', ''].join('\n'));
+  runDosboxConfig([settings, '[autoexec]', ...mounts, 'CALL Y:\\RUN.BAT', 'exit', ''].join('\n'));
   return commands.map((_, at) => {
     const end = join(work, `${at}.END`);
     if (!existsSync(end)) throw new Error(`DOSBox ended during command ${at + 1}`);

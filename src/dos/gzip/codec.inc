@@ -2,6 +2,7 @@
 
 %define MEMORY_NEEDED '110 KB'
 PROGRAM_LIMIT   equ 14 * 1024
+READ_SIZE       equ 36 * SECTOR_SIZE    ; a cylinder of a 1.44M disk
 WINDOW_PARAGRAPHS equ 1000h             ; a ring that wraps by itself
 WINDOW_HALF     equ 8000h
 

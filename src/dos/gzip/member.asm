@@ -31,6 +31,11 @@ note_missing_label:
 step_back:
         ret
 
+; The window is all the memory that any set needs.
+prepare_for_set:
+close_decoder:
+        ret
+
 unpack_member:
         mov     si, member_label + LABEL_TAR_OFFSET
         call    block_number
@@ -109,6 +114,8 @@ check_trailer:
 
 take_unpacked_blocks equ take_blocks
 
+%include "gzip/reading.asm"
+%include "gzip/retry.asm"
 %include "gzip/huffman.asm"
 %include "gzip/inflate.asm"
 %include "gzip/symbols.asm"

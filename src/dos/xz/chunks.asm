@@ -39,6 +39,7 @@ unpack_chunks:
         jmp     .chunk
 .end:   mov     cx, di
         call    hand_on
+        call    note_proved
         push    ds
         pop     es
         ret
@@ -152,11 +153,18 @@ extend_packed_input:
 ; Makes sure of one unread byte. Preserves every register.
 fill_input:
         pushad
+        mov     ax, [input_next]
+        cmp     ax, [input_end]
+        jne     .done
+        mov     cx, di                  ; the next read may be the bad one
+        and     cx, -BLOCK_SIZE
+        call    hand_on
+        call    note_proved
         push    es
         push    ds
         pop     es
         mov     cx, 1
         call    need_input
         pop     es
-        popad
+.done:  popad
         ret

@@ -2,8 +2,10 @@
 
 %define MEMORY_NEEDED '450 KB'
 %define NEEDS_386
-PROGRAM_LIMIT   equ 18 * 1024
+%define LARGE_MEMBERS
+PROGRAM_LIMIT   equ 20 * 1024
 VARIABLES       equ DECODER_TABLES
+READ_SIZE       equ 16 * 1024           ; whole chunks of the index
 
 DICTIONARY_SIZE equ 384 * 1024
 LONGEST_MATCH   equ 273

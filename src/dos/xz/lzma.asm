@@ -178,7 +178,7 @@ match:  took_one is_match + si
         mov     [match_length], bx
         call    decode_distance
 ; A distance that reaches back before the member copies stale bytes, which the CRC then refuses.
-        cmp     eax, DICTIONARY_SIZE
+        cmp     eax, [farthest_match]
         jae     damaged
         mov     cx, [match_length]
         xchg    eax, [distances]

@@ -5,8 +5,9 @@
 
         cpu     386
 
-LARGEST_MEMBER     equ 2 * 1024 * 1024
-LARGEST_DICTIONARY equ 13               ; 384 KiB, as the block header writes it. The tail states more
+LARGEST_MEMBER     equ 32 * 1024 * 1024
+; 384 KiB, as a block header writes it. The tail states more in version 1, and less since then.
+DATA_DICTIONARY    equ 13
 CHECK_SIZE         equ 4
 FOOTER_SIZE        equ 12
 ; A bad chunk header is noticed within two chunks.
@@ -14,7 +15,9 @@ LONGEST_OVERRUN    equ 2 * (LARGEST_PACKED_CHUNK + LONGEST_CHUNK_HEADER)
 
         section .bss
 block_start     resd 1                  ; stream offset
+restart_offset  resd 1                  ; where this member starts, or the search for one
 is_tail         resb 1
+is_version_1    resb 1
 
         section .text
 is_own_compression:
@@ -25,6 +28,20 @@ is_own_compression:
 .no:    stc
 .done:  ret
 
+prepare_for_set:
+        mov     dword [farthest_match], DICTIONARY_SIZE
+        cmp     word [index + INDEX_VERSION], 1
+        setbe   [is_version_1]
+        jbe     .done
+        mov     al, [index + INDEX_MEMORY]
+        call    claim_extended_memory
+        test    byte [index + INDEX_FLAGS], FLAG_REORDERED
+        jz      .done
+        cmp     byte [listing], 0
+        je      .done
+        say     'Like files lie together in this set, and its folders come last.'
+.done:  ret
+
 ; The magic, "the check is a CRC-32" and their CRC; then a block header with LZMA2 as its only filter.
 label_start     db 0FDh, '7zXZ', 0, 0, 1, 69h, 22h, 0DEh, 36h, 2, 0, 21h, 1
 
@@ -33,8 +50,13 @@ is_label:
         mov     cx, LABEL_DICTIONARY
         repe cmpsb
         jne     .done
-        cmp     byte [si], LARGEST_DICTIONARY
-        seta    [is_tail]
+        cmp     byte [si], DATA_DICTIONARY
+        seta    al
+        setb    ah
+        cmp     byte [is_version_1], 0
+        jne     .known
+        mov     al, ah
+.known: mov     [is_tail], al
         sub     si, LABEL_DICTIONARY - LABEL_BLOCK_HEADER
         mov     cx, LABEL_CRC - LABEL_BLOCK_HEADER
         jmp     check_own_crc
@@ -48,6 +70,12 @@ note_missing_label:
         cmp     eax, [index + INDEX_TAIL_OFFSET]
         je      reach_tail
         jmp     report_damage
+
+mark_restart:
+        call    stream_offset
+        mov     [restart_offset], eax
+        mov     byte [is_proved], 0
+        ret
 
 ; A chunk whose length is wrong may have run over the next label. Goes back, but not to an earlier disk.
 step_back:
@@ -85,6 +113,7 @@ unpack_member:
         mov     [block_start], eax
         mov     dword [member_left], LARGEST_MEMBER
         call    start_crc
+        call    start_proof
         call    unpack_chunks
         call    stream_offset
         sub     eax, [block_start]
@@ -146,7 +175,10 @@ take_unpacked_blocks:
         jnz     .search
 .done:  ret
 
+%include "xz/reading.asm"
+%include "xz/checksums.asm"
 %include "xz/window.asm"
+%include "xz/extended.asm"
 %include "xz/chunks.asm"
 %include "xz/range.asm"
 %include "xz/lzma.asm"

@@ -7,7 +7,6 @@ restart_disk    resw 1
 restart_state   resb TAR_STATE_SIZE
 tried_again     resb 1
 disturbed       resb 1                  ; since the restart point, a disk was found to have left its drive
-sector_given_up resb 1                  ; in this member
 
         section .text
 ; Makes `input_next` the place that a second try starts from. The pending list must be empty.
@@ -46,6 +45,11 @@ try_again:
         jz      restart_member
 .done:  ret
 
+restart_if_disturbed:
+        cmp     byte [disturbed], 0
+        jne     restart_member
+        ret
+
 restart_member:
         mov     sp, stack_top
         mov     byte [disturbed], 0
@@ -72,21 +76,22 @@ check_disk_in_place:
         mov     byte [disturbed], 1
 .done:  ret
 
-; A sector cannot be read. Does the user want to try it again? If so, the disk is open.
-offer_another_try:
-        mov     al, [never_ask]
-        or      al, [sector_given_up]
-        jnz     .no
-        call    close_piece
-        say     'A sector of disk ', NUMBER, disk_number, ' cannot be read. Try this disk again, or another copy of it.'
-        call    prepare_for_change
-        ask     'Press Enter to try (S skips the sector and loses files, Esc stops): '
-        call    read_enter_or_skip
-        pushf
-        call    reopen_disk
-        popf
-        jc      .no
-        ret
-.no:    mov     byte [sector_given_up], 1
-        stc
-        ret
+; After `tar_state` has been set back: goes on with the file that was then under way, from where it then was.
+resume_temporary:
+        call    close_output
+        cmp     byte [work_folder], 0
+        je      .done
+        cmp     byte [receiving], 0
+        je      .done
+        call    name_entry_temporary
+        disk    DOS_OPEN, FOR_WRITING
+        jc      write_failed
+        mov     [output_handle], ax
+        xchg    bx, ax
+        load32  entry_size
+        subtract32 bytes_left
+        mov     cx, dx
+        xchg    dx, ax
+        disk    DOS_SEEK, FROM_START
+        jc      write_failed
+.done:  ret
