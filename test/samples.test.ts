@@ -20,6 +20,16 @@ test.for(['gzip', 'none', 'xz', 'xz-readme', 'xz-dos', 'parity', 'encrypted', 'p
   },
 );
 
+test.for(['xz-reordered', 'xz-dos-memory'])('the %s sample of version 2 restores, and is sound', async (name) => {
+  const { to, problems, warnings } = await restoreTo(sample(name));
+  const files = { ...contents.full, ...contents.addedInVersion2 };
+  expect({ problems, warnings, files: snapshot(to) }).toEqual({ problems: [], warnings: [], files });
+  expect(await verify({ images: sample(name) })).toMatchObject({ sound: true, sets: [{ formatVersion: 2 }] });
+  // This takes the catalog's order.
+  const chosen = await restoreTo(sample(name), { include: ['wide/*'] });
+  expect([chosen.problems, snapshot(chosen.to)]).toEqual([[], contents.addedInVersion2]);
+});
+
 test('the incremental sample restores after its parent', async () => {
   const { to, problems } = await restoreTo([sample('gzip'), sample('incremental')]);
   expect({ problems, files: snapshot(to) }).toEqual({ problems: [], files: contents.incremental });

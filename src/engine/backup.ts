@@ -90,6 +90,12 @@ function reportOf(written: Written, advice: Advice = {}): Report {
   return { ...counts, ...needs, shortenedNames, diskSavingLevel, diskSavingCompression, hasRestorer, hasReadme };
 }
 
+/** What this release puts into a set's bytes. Sets that differ in it must not share an id, or their disks would mix. */
+function shareOfRelease(compression: Compression, hasRestorer: boolean): object {
+  const { revision, restorer } = CODECS[compression];
+  return { revision, restorer: hasRestorer && restorer ? readRestorer(restorer).toString('hex') : undefined };
+}
+
 async function store(run: Run, job: Job): Promise<Result> {
   const { options, settings, encryption, parent, emptySetGuard, diskTarget } = run;
   const { layout, name, codepage, compression, level, parity, dosMemoryKib, fixedTime } = settings;
@@ -111,9 +117,10 @@ async function store(run: Run, job: Job): Promise<Result> {
 
   const hasRestorer = options.restorer !== false && !layout.refuses.restorer;
   const isReproducible = fixedTime !== undefined;
-  const { revision } = CODECS[compression];
-  const recipe = { ...settings, layout: layout.name, newerThan: undefined, hasRestorer, parent: parent?.id, revision };
-  const id = isReproducible ? await reproducibleId(recipe, tree, job.checkpoint) : randomBytes(SET_ID_BYTES);
+  const recipe = { ...settings, layout: layout.name, newerThan: undefined, hasRestorer, parent: parent?.id };
+  const id = isReproducible
+    ? await reproducibleId({ ...recipe, ...shareOfRelease(compression, hasRestorer) }, tree, job.checkpoint)
+    : randomBytes(SET_ID_BYTES);
   emptySetGuard.increment = increment;
   emptySetGuard.tree = tree;
   if (options.drive !== undefined && diskTarget.mayReplace) await emptySetGuard.tryEachFile();

@@ -31,13 +31,20 @@ const DISTANCE_BIT = 0.001;
 /** For a header, and more for one that leaves path order, and more again if it leaves the folder. */
 const ENTRY = { any: 30, moved: 4, inOtherFolder: 6 };
 /** The estimate is rough, so path order stays unless another is this much smaller. */
-const WORTH_REORDERING = 0.98;
+const WORTH_REORDERING = 0.995;
+/** Quicker members may cost this much. */
 const WORTH_HURRYING = 1.01;
 
 interface Tree {
   entries: Entry[];
   lengths: number[];
   prints: Fingerprints;
+}
+
+interface Choice {
+  order: number[];
+  members: MemberSizes;
+  cost: number;
 }
 
 function costOfHeaders(order: number[], entries: Entry[]): number {
@@ -77,28 +84,35 @@ function byKind(files: number[], entries: Entry[]): number[] {
   return files.toSorted((one, other) => Number(kinds[one] > kinds[other]) - Number(kinds[one] < kinds[other]));
 }
 
+/** Orders of the entries' indexes, each with all folders last. */
+function otherOrders({ entries, lengths, prints }: Tree): number[][] {
+  const files = [...entries.keys()].filter((entry) => entries[entry].type !== 'folder');
+  const folders = [...entries.keys()].filter((entry) => entries[entry].type === 'folder');
+  const [links, kinds] = [linksAmong(prints), byKind(files, entries)];
+  return [kinds, gathered(files, links, lengths), gathered(kinds, links, lengths)].map((order) =>
+    order.concat(folders),
+  );
+}
+
 export async function arrange(source: Source, reach: Reach, checkpoint: () => Promise<void>): Promise<Arrangement> {
   const { entries } = source;
-  const { window, members, quickerMembers } = reach;
   const tree = { entries, lengths: entries.map(entryLength), prints: await takeFingerprints(source, checkpoint) };
   const inPathOrder = [...entries.keys()];
-  const files = inPathOrder.filter((entry) => entries[entry].type !== 'folder');
-  const folders = inPathOrder.filter((entry) => entries[entry].type === 'folder');
-  const links = linksAmong(tree.prints);
-  const kinds = byKind(files, entries);
+  const others = otherOrders(tree);
+  const mostIfReordered = estimate(inPathOrder, tree, reach.window, reach.members) * WORTH_REORDERING;
 
-  const pathCost = estimate(inPathOrder, tree, window, members);
-  let best = { order: inPathOrder, cost: pathCost };
-  for (const ofFiles of [kinds, gathered(files, links, tree.lengths), gathered(kinds, links, tree.lengths)]) {
-    await checkpoint();
-    const order = [...ofFiles, ...folders];
-    const cost = estimate(order, tree, window, members);
-    if (cost < Math.min(best.cost, pathCost * WORTH_REORDERING)) best = { order, cost };
+  async function bestWith(members: MemberSizes): Promise<Choice> {
+    let best = { order: inPathOrder, members, cost: estimate(inPathOrder, tree, reach.window, members) };
+    for (const order of others) {
+      await checkpoint();
+      const cost = estimate(order, tree, reach.window, members);
+      if (cost < Math.min(best.cost, mostIfReordered)) best = { order, members, cost };
+    }
+    return best;
   }
-  const mayHurry = quickerMembers && estimate(best.order, tree, window, quickerMembers) <= best.cost * WORTH_HURRYING;
-  return {
-    entries: best.order.map((entry) => entries[entry]),
-    reordered: best.order !== inPathOrder,
-    members: mayHurry ? quickerMembers : members,
-  };
+
+  const smallest = await bestWith(reach.members);
+  const quicker = reach.quickerMembers && (await bestWith(reach.quickerMembers));
+  const { order, members } = quicker && quicker.cost <= smallest.cost * WORTH_HURRYING ? quicker : smallest;
+  return { entries: order.map((entry) => entries[entry]), reordered: order !== inPathOrder, members };
 }

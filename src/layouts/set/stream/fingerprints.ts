@@ -31,7 +31,9 @@ function scramble(value: number): number {
   return twice ^ (twice >>> 16);
 }
 
-const BYTE_HASHES = Int32Array.from({ length: 256 }, (_, byte) => scramble(byte + 1));
+/** One hash picks the places. It is low at all of them, so it takes another to tell them apart. */
+const PICKING = Int32Array.from({ length: 256 }, (_, byte) => scramble(byte + 1));
+const NAMING = PICKING.map(scramble);
 
 class Sampler {
   readonly values: Uint32Array;
@@ -40,7 +42,7 @@ class Sampler {
   count = 0;
   /** For each value, its latest sample. */
   private readonly latest: Uint32Array;
-  private file = { first: 0, limit: 0, hash: 0 };
+  private file = { first: 0, limit: 0, pick: 0, hash: 0 };
 
   constructor(
     private readonly spacing: number,
@@ -50,18 +52,18 @@ class Sampler {
   }
 
   startFile(quota: number): void {
-    this.file = { first: this.count, limit: this.count + quota, hash: 0 };
+    this.file = { first: this.count, limit: this.count + quota, pick: 0, hash: 0 };
   }
 
   feed(bytes: Buffer, offset: number): void {
     const threshold = Math.floor(2 ** 32 / this.spacing);
-    let { hash } = this.file;
+    let { pick, hash } = this.file;
     for (let at = 0; at < bytes.length; at++) {
-      const next = ((hash << SHIFT) + BYTE_HASHES[bytes[at]]) | 0;
-      if (next >>> 0 < threshold && next !== hash) this.take(next, offset + at);
-      hash = next;
+      pick = ((pick << SHIFT) + PICKING[bytes[at]]) | 0;
+      hash = ((hash << SHIFT) + NAMING[bytes[at]]) | 0;
+      if (pick >>> 0 < threshold) this.take(hash, offset + at);
     }
-    this.file.hash = hash;
+    Object.assign(this.file, { pick, hash });
   }
 
   private take(hash: number, offset: number): void {

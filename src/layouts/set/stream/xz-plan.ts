@@ -24,7 +24,7 @@ function effortFor({ path, mode, size }: Entry): number {
   return mode & EXECUTABLE_BITS || PROGRAM_NAME.test(path) ? PROGRAM_EFFORT : 1;
 }
 
-/** Members that take equally long to compress, in pairs for two cores. */
+/** Members that take equally long to compress, in pairs for two cores. They are used where they cost few bytes. */
 export function* memberSizesFor(entries: Entry[]): Generator<number, never> {
   const total = entries.reduce((sum, entry) => sum + entryLength(entry) * effortFor(entry), 0);
   const members = total < WORTH_SPLITTING ? 1 : roundUp(Math.ceil(total / LARGEST_MEMBER), 2);
