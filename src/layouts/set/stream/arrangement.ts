@@ -26,7 +26,7 @@ export interface Arrangement {
 
 /** What LZMA makes of a byte that it has not seen. */
 const NEW_BYTE = 0.35;
-/** A byte that it has seen costs this for each bit of its distance. */
+/** A byte that it has seen costs this for each bit of its distance, or for one bit if a match only goes on. */
 const DISTANCE_BIT = 0.001;
 /** For a header, and more for one that leaves path order, and more again if it leaves the folder. */
 const ENTRY = { any: 30, moved: 4, inOtherFolder: 6 };
@@ -63,14 +63,16 @@ function estimate(order: number[], { entries, lengths, prints }: Tree, window: n
   const { starts, values, offsets, valueCount, spacing } = prints;
   const sizes = members(order.map((entry) => entries[entry]));
   const lastSeen = new Float64Array(valueCount).fill(-1);
-  let [position, memberStart, memberEnd, cost] = [0, 0, 0, 0];
+  let [position, memberStart, memberEnd, lastDistance, cost] = [0, 0, 0, 0, 0];
   for (const entry of order) {
     for (let sample = starts[entry]; sample < starts[entry + 1]; sample++) {
       const at = position + offsets[sample];
       while (at >= memberEnd) [memberStart, memberEnd] = [memberEnd, memberEnd + sizes.next().value];
       const seen = lastSeen[values[sample]];
-      const isInReach = seen >= memberStart && at - seen <= window;
-      cost += isInReach ? DISTANCE_BIT * (32 - Math.clz32(at - seen)) : NEW_BYTE;
+      const distance = at - seen;
+      if (seen < memberStart || distance > window) cost += NEW_BYTE;
+      else cost += DISTANCE_BIT * (distance === lastDistance ? 1 : 32 - Math.clz32(distance));
+      lastDistance = distance;
       lastSeen[values[sample]] = at;
     }
     position += lengths[entry];
