@@ -20,6 +20,7 @@
         section .bss
 member_left     resd 1                  ; unpacked bytes that may still come
 met_damage      resb 1
+damaged_disk    resw 1                  ; where a decoder knows this member to be bad, or 0
 
         section .text
 read_members:
@@ -102,7 +103,12 @@ damaged:
 report_damage:
         cmp     byte [adrift], 0
         jne     give_up_member
-        say     'Damaged data on or just before disk ', NUMBER, disk_number, '.'
+        cmp     word [damaged_disk], 0
+        jne     .known
+        mov     ax, [disk_number]
+        mov     [damaged_disk], ax
+.known: say     'Damaged data on or just before disk ', NUMBER, damaged_disk, '.'
+        mov     word [damaged_disk], 0
 give_up_member:
         mov     al, 1
         mov     [adrift], al

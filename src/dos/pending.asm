@@ -1,5 +1,5 @@
 ; The entries that ended in the current member, and wait for its CRC. When they outgrow their memory, each
-; full batch goes to a temporary file.
+; full batch goes to a temporary file. A member has at most 65,536 blocks, so a word can count them.
 
         section .bss
         entry_record item               ; the one being taken off the list

@@ -55,6 +55,11 @@ test.for(CODECS)('damage in any two %s members costs no file outside them', (cod
   );
 });
 
+test('an xz member that fails although its chunks passed keeps no file, and points to the memory', () => {
+  const set = makeSet({ codec: 'xz', memberSize: 1 << 20, damage: flip(0, CRC.xz) });
+  expect(restoreSet(set)).toEqual(outcome(3, [], "This PC's memory may be faulty"));
+});
+
 test('a file is not replaced until its last member has passed', () => {
   const hardDisk = writeTree(scratch(), { '0/LONG': 'old' });
   const [result] = inDos({ C: hardDisk, D: makeSet({ damage: flip(3, CRC.gzip) }) }, ['R:\\BRESTORE D: /TO:C:\\0 /Y']);

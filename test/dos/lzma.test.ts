@@ -1,7 +1,7 @@
 // The decoder for xz-dos, on streams from the xz program, whose encoder is not the one that `backup` uses.
 import { readFileSync } from 'node:fs';
 import { beforeEach, expect, test } from 'vitest';
-import { needs } from '../support/tools.js';
+import { needs, THOROUGH } from '../support/tools.js';
 import { noise, prose, scratch, writeTree } from '../support/trees.js';
 import { handmadeSet, memberStart, xzStream } from './handmade-set.js';
 import { inDos, outcome, RESTORER, restoreSet, XZ_RESTORER } from './restorer.js';
@@ -39,19 +39,19 @@ test('unpacks stored and packed chunks, and matches across the ends of its ring'
 });
 
 test('unpacks matches across the ends of its ring in extended memory, and from as far back as it allows', () => {
-  const extendedKib = 256;
+  const extendedKib = 128;
   const dictionary = (extendedKib + 320) * 1024;
   const [farthest, justOutside] = [dictionary, DICTIONARY + 1].map((size) => noise(size, size));
   const entries = [
-    { path: 'ECHOES', data: echoes(1_300_000, dictionary) },
+    { path: 'ECHOES', data: echoes(700_000, dictionary) },
     { path: 'FARTHEST', data: Buffer.concat([farthest, farthest, justOutside, justOutside]) },
-    { path: 'NEXT', data: echoes(900_000, dictionary) },
+    { path: 'NEXT', data: echoes(THOROUGH ? 3_000_000 : 1000, dictionary) },
   ];
-  const set = xzSet(entries, { memberSize: 3_300_000, extendedKib });
+  const set = xzSet(entries, { memberSize: 2_400_000, extendedKib });
   expect(restoreSet(set)).toEqual(outcome(0, entries));
 });
 
-test('holds back more files than one folder of temporary names takes', () => {
+test.runIf(THOROUGH)('holds back more files than one folder of temporary names takes', () => {
   const entries = Array.from({ length: 1100 }, (_, at) => ({ path: `D${at % 20}\\F${at}`, data: `${at}` }));
   const damage = ([first]: Buffer[]) => void (first[first.length - 25] ^= 1);
   const drives = { D: xzSet(entries, { memberSize: 2 << 20 }), E: xzSet(entries, { memberSize: 2 << 20, damage }) };

@@ -4,7 +4,7 @@ import { beforeEach, describe, expect, test } from 'vitest';
 import { handmadeSet } from '../dos/handmade-set.js';
 import { restored, RESTORER } from '../dos/restorer.js';
 import { QEMU, startQemu } from '../support/qemu.js';
-import { backrite, mustRun, needs } from '../support/tools.js';
+import { backrite, mustRun, needs, run } from '../support/tools.js';
 import { hashesOf, noise, prose, scratch, writeTree } from '../support/trees.js';
 import { backUp } from './dos-sets.js';
 
@@ -71,14 +71,39 @@ describe('with a real DOS', () => {
     return image;
   }
 
-  async function oneDrivePc(disk: { path: string }, firstImage: string) {
-    const pc = await startQemu([...floppy(bootFloppy()), '-drive', `format=raw,file=${disk.path}`]);
+  async function oneDrivePc(disk: { path: string }, firstImage: string, args: string[] = []) {
+    const pc = await startQemu([...floppy(bootFloppy()), '-drive', `format=raw,file=${disk.path}`, ...args]);
     const insert = (image: string) => pc.monitor(`change floppy0 ${image} raw read-only`);
     await pc.waitFor(PROMPT);
     await insert(firstImage);
     await pc.waitTicks(DISK_CHANGE_TICKS);
     return { ...pc, insert };
   }
+
+  test('restores with a window in extended memory, and gives that back', async (context) => {
+    const config = run('mtype', ['-i', bootImage, '::CONFIG.SYS']).stdout;
+    if (!/HIMEM|JEMMEX/i.test(config)) context.skip('the CONFIG.SYS of DOS_BOOT_IMAGE loads no XMS driver');
+    const copied = noise(2_000_000);
+    const source = { 'app/copied twice.bin': Buffer.concat([copied, prose(300_000), copied]), 'empty/': '' };
+    const { images, expected } = backUp(source, ['--compress', 'xz-dos', '--dos-memory', '8M']);
+    const disk = hardDisk(300);
+    const pc = await oneDrivePc(disk, images[0], ['-m', '8']);
+
+    // The PC has room for one window, so the second run needs what the first took.
+    await pc.type('brestore /to:c:\\out\r');
+    await pc.waitFor(/Insert disk 2.*$/);
+    await pc.type('\x03');
+    await pc.waitFor(/Stopped[^]*A:\\?>$/);
+    await pc.type('cls\rbrestore /to:c:\\out\r');
+    await pc.waitFor(/Insert disk 2.*$/);
+    await pc.insert(images[1]);
+    await pc.type('\r');
+    const screen = await pc.waitFor(PROMPT);
+    await pc.stop();
+
+    expect(screen).toContain('1 file(s) restored');
+    expect(disk.copyOut()).toEqual(expected);
+  });
 
   test('restores through one drive, past an empty drive and wrong disks', async () => {
     const source = writeTree(scratch(), {

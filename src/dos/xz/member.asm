@@ -75,6 +75,7 @@ mark_restart:
         call    stream_offset
         mov     [restart_offset], eax
         mov     byte [is_proved], 0
+        mov     word [damaged_disk], 0
         ret
 
 ; A chunk whose length is wrong may have run over the next label. Goes back, but not to an earlier disk.

@@ -84,6 +84,8 @@ read_from_piece:
         setz    [is_doubtful]
         jnz     .got
         mov     byte [is_proved], 0
+        mov     ax, [disk_number]
+        mov     [damaged_disk], ax
         mov     cx, [read_length]
         jmp     .got
 
