@@ -1,9 +1,14 @@
 // BRESTORE's speed, as a section of the report.
-import { benchDos } from './dos.js';
+import { describeCorpus, dosApplications } from './corpus.js';
+import { benchDos, speedInDos } from './dos.js';
 import { grouped, heading, paragraph, table, target } from './report.js';
 import { canRun } from './tools.js';
 
 const LEAST_XZ_DOS_SPEED = 35;
+const LEAST_SPEED_WITH_MEMORY = 30;
+const WITH_MEMORY = ['--compress', 'xz-dos', '--dos-memory', '8M'];
+
+const speedTarget = (what, speed, least) => target(what, `at least ${least} KB/s`, `${speed} KB/s`, speed >= least);
 
 export async function dos() {
   heading('Restoring inside DOS');
@@ -14,6 +19,10 @@ export async function dos() {
     ['set', 'KB restored a second'],
     Object.entries(speeds).map(([compression, speed]) => [`--compress ${compression}`, speed]),
   );
-  const speed = speeds['xz-dos'];
-  target('xz-dos restore in DOS', `at least ${LEAST_XZ_DOS_SPEED} KB/s`, `${speed} KB/s`, speed >= LEAST_XZ_DOS_SPEED);
+  speedTarget('xz-dos restore in DOS', speeds['xz-dos'], LEAST_XZ_DOS_SPEED);
+  for (const corpus of dosApplications()) {
+    const speed = await speedInDos([corpus.path], WITH_MEMORY);
+    paragraph(`${describeCorpus(corpus)}, with ${WITH_MEMORY.join(' ')}: ${speed} KB/s.`);
+    speedTarget(`xz-dos restore in DOS with 8M, ${corpus.title}`, speed, LEAST_SPEED_WITH_MEMORY);
+  }
 }

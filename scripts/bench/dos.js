@@ -14,9 +14,11 @@ const DEFAULT_CYCLES = 3000;
 /** Sources and character tables, at the versions that package-lock.json pins. */
 const SOURCES = ['fatfs', 'iconv-lite'].map((name) => join(root, 'node_modules', name));
 const COMPRESSIONS = ['gzip', 'none', 'xz-dos'];
+/** One for each disk of a set. */
+const DRIVES = 'ABDEFGHIJK';
 const TICKS_A_SECOND = 1193182 / 65536;
 const TICKS_A_DAY = 0x1800b0;
-const TIME_LIMIT_MS = 600_000;
+const TIME_LIMIT_MS = 1_200_000;
 
 /** Writes the BIOS's count of ticks to standard output. */
 const CLOCK_PROGRAM = Buffer.from(
@@ -47,14 +49,17 @@ function contentsUnder(...folders) {
     .sort(Buffer.compare);
 }
 
-async function ticksToRestore(work, compression, cycles) {
-  const backup = ['backup', ...SOURCES, '--to', 'set', '--compress', compression, '--reproducible', '--quiet'];
+async function ticksToRestore(work, sources, flags, cycles) {
+  const backup = ['backup', ...sources, '--to', 'set', ...flags, '--reproducible', '--quiet'];
   await run(process.execPath, [join(root, 'bin/backrite.js'), ...backup], { cwd: work });
+  const images = readdirSync(join(work, 'set')).filter((name) => name.endsWith('.img'));
+  const mounts = images.map((name, at) => `imgmount ${DRIVES[at]} set/${name} -t floppy`);
+  const drives = images.map((_, at) => `${DRIVES[at]}:`).join(' ');
   writeFileSync(join(work, 'CLOCK.COM'), CLOCK_PROGRAM);
   const config = [
     ...['[cpu]', 'core=normal', `cycles=fixed ${cycles}`, '[mixer]', 'nosound=true', '[autoexec]'],
-    ...['mount c .', 'imgmount a set/disk001.img -t floppy', 'c:'],
-    ...['CLOCK >START', 'A:\\BRESTORE /TO:OUT /Y', 'CLOCK >END', 'exit', ''],
+    ...['mount c .', ...mounts, 'c:'],
+    ...['CLOCK >START', `A:\\BRESTORE ${drives} /TO:OUT /Y`, 'CLOCK >END', 'exit', ''],
   ];
   writeFileSync(join(work, 'bench.conf'), config.join('\n'));
   const env = { ...process.env, HOME: work, SDL_VIDEODRIVER: 'dummy', SDL_AUDIODRIVER: 'dummy' };
@@ -63,29 +68,32 @@ async function ticksToRestore(work, compression, cycles) {
   return (end - start + TICKS_A_DAY) % TICKS_A_DAY;
 }
 
+/** Resolves to the KB (1,024 bytes) of files restored a second, from a set made with these flags. */
+export async function speedInDos(sources, flags, cycles = DEFAULT_CYCLES) {
+  const whole = Buffer.concat(contentsUnder(...sources));
+  const work = mkdtempSync(join(tmpdir(), 'backrite-bench-'));
+  try {
+    const ticks = await ticksToRestore(work, sources, flags, cycles);
+    if (!Buffer.concat(contentsUnder(join(work, 'OUT'))).equals(whole)) {
+      throw new Error(`BRESTORE did not restore the set with ${flags.join(' ')} whole`);
+    }
+    return Math.round((10 * whole.length) / 1024 / (ticks / TICKS_A_SECOND)) / 10;
+  } finally {
+    rmSync(work, { recursive: true, force: true });
+  }
+}
+
 /**
- * Resolves to `{ cycles, files, bytes, speeds }`: for each compression, KB (1,024 bytes) of files restored a second.
+ * Resolves to `{ cycles, files, bytes, speeds }`, with a speed for each compression.
  * Needs dosbox, and rejects with the code ENOENT without it.
  */
 export async function benchDos(cycles = DEFAULT_CYCLES) {
   const contents = contentsUnder(...SOURCES);
-  const whole = Buffer.concat(contents);
-  const result = { cycles, files: contents.length, bytes: whole.length, speeds: {} };
-  const scratch = mkdtempSync(join(tmpdir(), 'backrite-bench-'));
-  try {
-    for (const compression of COMPRESSIONS) {
-      const work = join(scratch, compression);
-      mkdirSync(work);
-      const ticks = await ticksToRestore(work, compression, cycles);
-      if (!Buffer.concat(contentsUnder(join(work, 'OUT'))).equals(whole)) {
-        throw new Error(`BRESTORE did not restore the ${compression} set whole`);
-      }
-      result.speeds[compression] = Math.round((10 * whole.length) / 1024 / (ticks / TICKS_A_SECOND)) / 10;
-    }
-  } finally {
-    rmSync(scratch, { recursive: true, force: true });
+  const speeds = {};
+  for (const compression of COMPRESSIONS) {
+    speeds[compression] = await speedInDos(SOURCES, ['--compress', compression], cycles);
   }
-  return result;
+  return { cycles, files: contents.length, bytes: Buffer.concat(contents).length, speeds };
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
