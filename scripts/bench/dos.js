@@ -1,7 +1,7 @@
 // BRESTORE's speed in DOSBox at a fixed cycle count. It is timed by the emulated clock, so the host's speed and
 // load do not enter into it. Alone: node scripts/bench/dos.js [CYCLES]
 import { execFile } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';

@@ -92,6 +92,7 @@ hook:   cmp     ah, 3Dh
 .fault:
 %ifdef WRONG_BYTE
         mov     word [cs:count], 1
+        mov     byte [cs:is_swapped], 0 ; for the real read, which comes through here too
         int     21h
         push    bx
         mov     bx, dx
