@@ -194,13 +194,13 @@ export async function writeSet(job: WriteJob, features: Features): Promise<Writt
   const key = features.encryption && (await newKey(features.encryption));
   const keyBlock = key?.keyBlock ?? Buffer.alloc(0);
   const dosMemoryKib = features.dosMemoryKib ? dosMemoryFor(tarLengthOf(entries), features.dosMemoryKib) : 0;
-  const plan = await planSet(job, features, dosMemoryKib);
+  const dosTree = canDosRestore({ compression, encrypted: Boolean(key) }) ? (increment?.tree ?? entries) : [];
+  const earlierTail = increment && ((path: string): number | undefined => increment.earlier.get(path)?.dosTail);
+  const inPathOrder = dosPathsOnDemand(dosTree, job.codepage, earlierTail, FOR_RESTORER);
+  const plan = await planSet(job, features, dosMemoryKib, inPathOrder);
   const set = fieldsOf(job, features, { reordered: plan.reordered, dosMemoryKib }, keyBlock);
   const extras = extrasFor(set, features.readRestorer);
   const [hasRestorer, hasReadme] = extras.map((file) => file.length > 0);
-  const dosTree = canDosRestore(set) ? (increment?.tree ?? entries) : [];
-  const earlierTail = increment && ((path: string): number | undefined => increment.earlier.get(path)?.dosTail);
-  const inPathOrder = dosPathsOnDemand(dosTree, job.codepage, earlierTail, FOR_RESTORER);
   const dosPathOf = plan.reordered ? inAnyOrder(inPathOrder, entries) : inPathOrder;
 
   const codec = await codecFor(compression, set);

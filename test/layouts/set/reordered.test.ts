@@ -145,3 +145,18 @@ test("a catalog's order must name each entry that the set holds, once", () => {
   expect(orderOf([2, 0])).toEqual([2, 0]);
   for (const wrong of [[2], [2, 2], [1, 0], [3, 0], [-1, 0]]) expect(orderOf(wrong)).toBeUndefined();
 });
+
+test('a file that is too deep for DOS comes after its folder', async (context) => {
+  needs(context, 'tar', 'xz');
+  const deep = Array(9).fill('deepdeep').join('/');
+  const source = writeTree(scratch(), { ...nearCopies(), [`${deep}/p0.exe`]: noise(48_000, 0) });
+  const folder = join(scratch(), 'images');
+  await backup({ from: source, to: folder, ...XZ_DOS });
+  const images = imagesIn(folder, 'disk');
+  expect(anatomy(images[0]).header).toMatchObject({ reordered: true });
+  const archive = join(scratch(), 'set.tar.xz');
+  fs.writeFileSync(archive, joinedPieces(images));
+  const order = mustRun('tar', ['-tJf', archive]).stdout.split('\n');
+  expect(order.indexOf(`${deep}/p0.exe`)).toBe(order.indexOf(`${deep}/`) + 1);
+  await expectWhole({ source, folder, images });
+});

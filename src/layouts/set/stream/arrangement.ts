@@ -17,6 +17,8 @@ export interface Reach {
   quickerMembers?: MemberSizes;
 }
 
+export type MayMove = (entry: Entry) => boolean;
+
 export interface Arrangement {
   /** In the order of the tar. */
   entries: Entry[];
@@ -86,21 +88,26 @@ function byKind(files: number[], entries: Entry[]): number[] {
   return files.toSorted((one, other) => Number(kinds[one] > kinds[other]) - Number(kinds[one] < kinds[other]));
 }
 
-/** Orders of the entries' indexes, each with all folders last. */
-function otherOrders({ entries, lengths, prints }: Tree): number[][] {
-  const files = [...entries.keys()].filter((entry) => entries[entry].type !== 'folder');
-  const folders = [...entries.keys()].filter((entry) => entries[entry].type === 'folder');
-  const [links, kinds] = [linksAmong(prints), byKind(files, entries)];
-  return [kinds, gathered(files, links, lengths), gathered(kinds, links, lengths)].map((order) =>
-    order.concat(folders),
-  );
+/** Orders of the entries' indexes. Each ends with those that may not move, in path order. */
+function otherOrders({ entries, lengths, prints }: Tree, mayMove: MayMove): number[][] {
+  const isMovable = entries.map(mayMove);
+  const files = [...entries.keys()].filter((entry) => isMovable[entry]);
+  const rest = [...entries.keys()].filter((entry) => !isMovable[entry]);
+  const links = linksAmong(prints).filter(({ one, other }) => isMovable[one] && isMovable[other]);
+  const kinds = byKind(files, entries);
+  return [kinds, gathered(files, links, lengths), gathered(kinds, links, lengths)].map((order) => order.concat(rest));
 }
 
-export async function arrange(source: Source, reach: Reach, checkpoint: () => Promise<void>): Promise<Arrangement> {
+export async function arrange(
+  source: Source,
+  reach: Reach,
+  mayMove: MayMove,
+  checkpoint: () => Promise<void>,
+): Promise<Arrangement> {
   const { entries } = source;
   const tree = { entries, lengths: entries.map(entryLength), prints: await takeFingerprints(source, checkpoint) };
   const inPathOrder = [...entries.keys()];
-  const others = otherOrders(tree);
+  const others = otherOrders(tree, mayMove);
   const mostIfReordered = estimate(inPathOrder, tree, reach.window, reach.members) * WORTH_REORDERING;
 
   async function bestWith(members: MemberSizes): Promise<Choice> {
