@@ -6,6 +6,7 @@ export type { BackupOptions } from './engine/backup-options.js';
 export { backup, type BackupResult } from './engine/backup.js';
 export { info, type InfoOptions, type InfoResult } from './engine/info.js';
 export { list, type ListEntry, type ListOptions, type ListResult } from './engine/list.js';
+export type { FileContents } from './engine/options.js';
 export { repair, type RepairOptions, type RepairResult } from './engine/repair.js';
 export {
   rescue,

@@ -1,5 +1,6 @@
 import { BackriteError, ErrorCode } from './errors.js';
 import { option } from './option-names.js';
+import { grouped } from './words.js';
 
 export const MAX_DISKS = 999;
 export const MAX_PARITY_DISKS = 32;
@@ -15,4 +16,9 @@ export function tooManyDisks(limit: number = MAX_DISKS): BackriteError {
     ErrorCode.LimitExceeded,
     `The backup needs more than ${limit} disks. Choose a larger ${option('size')}, or back up fewer files at a time.`,
   );
+}
+
+export function tooManyEntries(): BackriteError {
+  const message = `There are more than ${grouped(MAX_ENTRIES)} files and folders. Back up fewer at a time.`;
+  return new BackriteError(ErrorCode.LimitExceeded, message);
 }

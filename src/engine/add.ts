@@ -10,7 +10,7 @@ import type { JobOptions } from '../job/status.js';
 import { withSingleImage } from '../media/images/single-image.js';
 import { geometryFor } from './backup-options.js';
 import { runChecked } from './option-keys.js';
-import { listOf, oneOf, type SelectOptions } from './options.js';
+import { type FileContents, listOf, oneOf, type SelectOptions } from './options.js';
 import { nothingToStore, scan, sourceOf } from './scanning.js';
 
 export interface AddOptions extends JobOptions, SelectOptions {
@@ -18,6 +18,8 @@ export interface AddOptions extends JobOptions, SelectOptions {
   image: string;
   /** Files and folders, each copied under its own name. With none, the contents of `from` are copied. */
   sources?: string[];
+  /** Files given as bytes, with or in place of sources. */
+  contents?: readonly FileContents[];
   /** The folder that sources count from. The current one unless given. */
   from?: string;
   /** The folder on the disk, which is made if need be. The root unless given. */
@@ -82,7 +84,7 @@ function folderNames(into: string = ''): string[] {
 function run(options: AddOptions, job: Job): Promise<Omit<AddResult, keyof Outcome>> {
   const { image, codepage, dryRun = false } = options;
   if (!image) throw invalidOption('Name the image, and then the files to add to it.');
-  if (listOf(options.sources).length === 0 && (options.from ?? options.filesFrom) === undefined) {
+  if (listOf(options.sources).length === 0 && (options.from ?? options.filesFrom ?? options.contents) === undefined) {
     throw invalidOption(
       `Name the files to add to ${image}, or give ${option('from')} a folder to add all that it holds.`,
     );
@@ -92,8 +94,8 @@ function run(options: AddOptions, job: Job): Promise<Omit<AddResult, keyof Outco
   const settings = { geometry: geometryFor(options.size), isSizeGiven: options.size !== undefined, codepage, dryRun };
 
   return withSingleImage(image, settings, job, async ({ volume, isNew, ownPaths, save }) => {
-    const { sources, from, include, exclude, filesFrom } = options;
-    const choice = { sources, from, include, exclude, filesFrom, codepage };
+    const { sources, contents, from, include, exclude, filesFrom } = options;
+    const choice = { sources, contents, from, include, exclude, filesFrom, codepage };
     const tree = await scan(choice, { followsLinks: true }, ownPaths, job);
     job.expect(totalsOf(tree.entries));
     const source = sourceOf(tree, false, job);

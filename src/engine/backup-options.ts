@@ -13,11 +13,13 @@ import { writableLayoutNamed } from '../layouts/registry.js';
 import type { Image } from '../media/images/find.js';
 import type { TargetOptions } from '../media/open-target.js';
 import { DEFAULT_SET_NAME } from '../sets/named-set.js';
-import { type KeyOptions, listOf, oneOf, type SelectOptions, wholeNumber } from './options.js';
+import { type FileContents, type KeyOptions, listOf, oneOf, type SelectOptions, wholeNumber } from './options.js';
 
 export interface BackupOptions extends JobOptions, SelectOptions, KeyOptions, TargetOptions {
   /** Files and folders, each stored under its own name. With none, the contents of `from` are stored. */
   sources?: string[];
+  /** Files given as bytes, with or in place of sources. */
+  contents?: readonly FileContents[];
   /** The folder that sources count from. The current one unless given. */
   from?: string;
   layout?: 'set' | 'plain' | 'msdos';
@@ -74,7 +76,7 @@ const ISO_DATE =
   /^(\d{4})(-?)(\d\d)\2(\d\d)(?:[T ](\d\d):?(\d\d)(?::?(\d\d)(?:[.,]\d+)?)? ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/i;
 
 /** An ISO date or YYYYMMDD in seconds since 1970. Without a zone it is local time, as DOS users mean it. */
-function parseDate(date: string | Date): number {
+export function parseDate(date: string | Date): number {
   if (date instanceof Date && !Number.isNaN(date.getTime())) return Math.ceil(date.getTime() / 1000);
   const text = String(date).trim();
   const [, year, , month, day, hour = '00', minute = '00', second = '00', zone = ''] = ISO_DATE.exec(text) ?? [];

@@ -3,6 +3,7 @@ import { totalSize, totalsOf } from '../common/entry.js';
 import { invalidOption } from '../common/errors.js';
 import { MAX_DISKS, SET_ID_BYTES, tooManyDisks } from '../common/limits.js';
 import { byCaller, option } from '../common/option-names.js';
+import { byPath } from '../common/paths.js';
 import { toStamp } from '../fat/dos-time.js';
 import { LARGEST_FLOPPY } from '../fat/geometry.js';
 import { readRestorer } from '../files/package-files.js';
@@ -101,6 +102,8 @@ async function store(run: Run, job: Job): Promise<Result> {
   const { layout, name, codepage, compression, level, parity, dosMemoryKib, fixedTime } = settings;
   const leaveOut = [...diskTarget.ownPaths, ...(await setPathsOf(listOf(options.since), job))];
   const tree = await scan(options, settings, leaveOut, job);
+  // The host's files are in path order already.
+  if (tree.given) tree.entries.sort(byPath);
   const changes = parent && (await changesSince(parent, tree, job));
   const { entries = tree.entries, deleted = 0, increment } = changes ?? {};
   const common = { name, dryRun: Boolean(options.dryRun), deleted };

@@ -143,8 +143,13 @@ export async function changesSince(parent: Parent, tree: Tree, job: Job): Promis
   const toStore = new Set<string>();
   const unchanged = new Set<string>();
   for (const entry of tree.entries) {
-    if (await isUnchanged(entry, parent.entries.get(entry.path), tree, job)) unchanged.add(entry.path);
-    else for (const path of [entry.path, ...ancestorsOf(entry.path)]) toStore.add(path);
+    const earlier = parent.entries.get(entry.path);
+    // What was given without a time keeps its old one for as long as it stays the same.
+    const mtime = earlier && tree.undated?.has(entry.path) ? earlier.mtime : entry.mtime;
+    if (await isUnchanged({ ...entry, mtime }, earlier, tree, job)) {
+      entry.mtime = mtime;
+      unchanged.add(entry.path);
+    } else for (const path of [entry.path, ...ancestorsOf(entry.path)]) toStore.add(path);
   }
   const present = new Set(tree.entries.map((entry) => entry.path));
   const unreadable = new Set(tree.unreadable);

@@ -43,6 +43,7 @@ const KINDS = {
   beside: SWITCH,
   codepage: NUMBER,
   compress: TEXT,
+  contents: { wanted: 'an array of { path, data, mtime? }', accepts: Array.isArray },
   dosMemory: NUMBER_OR_TEXT,
   dosNames: SWITCH,
   drive: TEXT,

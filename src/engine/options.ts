@@ -9,6 +9,16 @@ import type { DriveOptions } from '../media/drive/options.js';
 import type { ImageOptions } from '../media/open-source.js';
 import type { JobOptions } from '../job/status.js';
 
+/** A file that a program gives as bytes. */
+export interface FileContents {
+  /** Relative, with `/` between names. The folders above it are implied. */
+  path: string;
+  /** A string is stored as UTF-8. */
+  data: Uint8Array | string;
+  /** A Date, or ISO 8601. The time of the run unless given. */
+  mtime?: Date | string;
+}
+
 export interface SelectOptions {
   /** Masks. With none, and no list file, everything is included. */
   include?: string[];

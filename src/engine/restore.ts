@@ -1,7 +1,9 @@
+import { totalSize } from '../common/entry.js';
 import { BackriteError, ErrorCode, invalidOption } from '../common/errors.js';
 import { option } from '../common/option-names.js';
 import { count } from '../common/words.js';
 import { type Overwrite, OVERWRITES } from '../files/destination.js';
+import { HeldFiles, requireRoomFor } from '../files/held-files.js';
 import { PipedFile } from '../files/piped-file.js';
 import { SafeWriter } from '../files/safe-writer.js';
 import type { Selection } from '../files/selection.js';
@@ -9,6 +11,7 @@ import type { Job, Outcome } from '../job/job.js';
 import { Status } from '../job/status.js';
 import { isKnownToBeFull, requireFullSet } from '../sets/chain-order.js';
 import type { OpenSet } from '../sets/open-set.js';
+import { isoTime } from '../sets/summary.js';
 import { extractPlanned, extractWhole, type ExtractionPlan, planExtraction, withProgress } from './extraction.js';
 import { withSets } from './open-sets.js';
 import { runChecked } from './option-keys.js';
@@ -33,10 +36,12 @@ export interface RestoreOptions extends ReadOptions, SelectOptions {
   rename?: boolean;
   /** In place of `to`: a stream for the one chosen file. It gets nothing unless all of the file is sound, and stays open. */
   stdout?: NodeJS.WritableStream;
+  /** Without `to` or `stdout`: write nothing, and give the files as `contents`, up to 1 GiB of them. */
+  inMemory?: boolean;
 }
 
 export interface RestoreResult extends Outcome {
-  /** `-` with `stdout`. */
+  /** `-` with `stdout`, and in memory. */
   to: string;
   /** Written. */
   files: number;
@@ -49,6 +54,8 @@ export interface RestoreResult extends Outcome {
   renamed: { path: string; to: string }[];
   /** `structure` if the disks have no checksums, so that the contents of files cannot be proved. */
   checked: 'contents' | 'structure';
+  /** Only in memory: the files that are whole, in path order. `mtime` is ISO 8601. */
+  contents?: { path: string; data: Uint8Array; mtime: string }[];
 }
 
 type Restored = Omit<RestoreResult, keyof Outcome | 'checked'>;
@@ -63,6 +70,10 @@ function nameOldVersions({ chosen }: ExtractionPlan, job: Job): void {
   }
 }
 
+function needsListing(sets: OpenSet[], selection: Selection): boolean {
+  return !selection.isEverything || sets.length > 1 || !isKnownToBeFull(sets[0].head);
+}
+
 async function restoreToFolder(
   sets: OpenSet[],
   selection: Selection,
@@ -70,8 +81,7 @@ async function restoreToFolder(
   job: Job,
 ): Promise<Restored> {
   const { to = '.', overwrite = 'never', touch = false, keepPartial = false, rename = false } = options;
-  const needsListing = !selection.isEverything || sets.length > 1 || !isKnownToBeFull(sets[0].head) || rename;
-  const plan = needsListing ? await planExtraction(sets, selection, job) : undefined;
+  const plan = rename || needsListing(sets, selection) ? await planExtraction(sets, selection, job) : undefined;
   const writer = new SafeWriter(to, {
     overwrite,
     touch,
@@ -93,6 +103,18 @@ async function restoreToFolder(
   }
   if (plan) nameOldVersions(plan, job);
   return { to, ...writer.counts, renamed: writer.destination.renamed };
+}
+
+async function restoreToMemory(sets: OpenSet[], selection: Selection, job: Job): Promise<Restored> {
+  const plan = needsListing(sets, selection) ? await planExtraction(sets, selection, job) : undefined;
+  // Where the total is not known yet, each file is held to the limit as it comes.
+  requireRoomFor(plan ? totalSize(plan.chosen) : ((await sets[0].archive.describe()).totals?.bytes ?? 0));
+  const held = new HeldFiles(job);
+  const sink = withProgress(held, job, Status.Restoring);
+  await (plan ? extractPlanned(plan, sink, job) : extractWhole(sets[0], sink, job));
+  const contents = held.finish().map((file) => ({ ...file, mtime: isoTime(file.mtime) }));
+  if (plan) nameOldVersions(plan, job);
+  return { to: '-', ...held.counts, renamed: [], contents };
 }
 
 function requireOneFile({ chosen }: ExtractionPlan): void {
@@ -134,16 +156,22 @@ export function restore(given: RestoreOptions): Promise<RestoreResult> {
   return runChecked('restore', given, async (options, job) => {
     const { salvage = false, stdout } = options;
     oneOf(option('overwrite'), options.overwrite, OVERWRITES);
-    const clash = stdout && FOLDER_OPTIONS.find((name) => options[name]);
-    if (clash) throw invalidOption(`${option('stdout')} writes into no folder, so leave out ${option(clash)}.`);
+    // Beside a destination, `inMemory` is left over from the options of a backup.
+    const inMemory = options.inMemory && options.to === undefined && !stdout;
+    const clash = (stdout || inMemory) && FOLDER_OPTIONS.find((name) => options[name]);
+    if (clash) {
+      const cause = option(stdout ? 'stdout' : 'inMemory');
+      throw invalidOption(`${cause} writes into no folder, so leave out ${option(clash)}.`);
+    }
     const selection = await readSelection(options);
     const rules = { salvage, ordered: !salvage && !options.anyOrder, repeats: salvage };
     return withSets(options, { ...rules, lastFirst: !selection.isEverything }, job, async (sets) => {
       if (!salvage) requireFullSet(sets[0].head);
       if (selection.isEverything) for (const set of sets) set.require();
-      const restored = stdout
-        ? await restoreToStream(sets, selection, stdout, job)
-        : await restoreToFolder(sets, selection, options, job);
+      let restored: Restored;
+      if (stdout) restored = await restoreToStream(sets, selection, stdout, job);
+      else if (inMemory) restored = await restoreToMemory(sets, selection, job);
+      else restored = await restoreToFolder(sets, selection, options, job);
       const hasLosses = job.problems.some(({ kind }) => kind === 'lost');
       if (salvage && hasLosses) for (const set of sets) await set.suggestRetries?.();
       const descriptions = await Promise.all(sets.map((set) => set.archive.describe()));

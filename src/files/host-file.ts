@@ -8,6 +8,7 @@ import { Notes } from '../common/findings/notes.js';
 import { SET_ID_BYTES } from '../common/limits.js';
 import { hostPath, pathToBytes } from '../common/paths.js';
 import { readFully } from '../common/read-fully.js';
+import { openGiven } from './given-files.js';
 import { secondsOf } from './host.js';
 import type { Tree } from './scan.js';
 
@@ -107,6 +108,11 @@ export function openHostFile(
   }
 }
 
+export function openInTree(entry: Entry, tree: Tree, notes: Notes, keepTime: boolean): SourceFile | undefined {
+  const data = tree.given?.get(entry.path);
+  return data ? openGiven(entry, data) : openHostFile(entry, tree.locate(entry.path), notes, keepTime);
+}
+
 /** One look at the file, after it is read, covers all the time since the scan. */
 export function readUnchangedFile(scanned: Entry, location: string, into: Buffer): boolean {
   const read = (descriptor: number): boolean => {
@@ -133,7 +139,7 @@ export async function hashOfFile(
   tree: Tree,
   checkpoint: () => Promise<void>,
 ): Promise<string | undefined> {
-  const file = openHostFile(entry, tree.locate(entry.path), new Notes(), true);
+  const file = openInTree(entry, tree, new Notes(), true);
   if (!file) return undefined;
   const hash = new ContentHash();
   const buffer = Buffer.allocUnsafe(Math.min(file.entry.size, READ_STEP));

@@ -3,7 +3,7 @@ import { lstatSync, type Stats } from 'node:fs';
 import type { Entry, Problem } from '../common/entry.js';
 import type { Notes } from '../common/findings/notes.js';
 import { BackriteError, causeOf, ErrorCode, orCannot, systemCode } from '../common/errors.js';
-import { MAX_ENTRIES, MAX_PATH_BYTES } from '../common/limits.js';
+import { MAX_ENTRIES, MAX_PATH_BYTES, tooManyEntries } from '../common/limits.js';
 import { option } from '../common/option-names.js';
 import { childOf, hostPath, nameOf, pathToBytes } from '../common/paths.js';
 import { grouped } from '../common/words.js';
@@ -13,7 +13,7 @@ import type { Selection } from './selection.js';
 import { Sources } from './sources.js';
 import { attributesAround, keyFor } from './windows-attributes.js';
 
-interface ScanOptions {
+export interface ScanOptions {
   selection: Selection;
   recurse: boolean;
   skipHidden: boolean;
@@ -31,6 +31,10 @@ export interface Tree {
   /** Paths that exist but could not be looked at or into. */
   unreadable: string[];
   locate(path: string): string;
+  /** By path: the files that a program gave as bytes, which are nowhere on the host. */
+  given?: ReadonlyMap<string, Buffer>;
+  /** Those of them and of their folders that came without a time, and have that of the run. */
+  undated?: ReadonlySet<string>;
 }
 
 const MOST_BYTES_PER_CODE_UNIT = 3;
@@ -143,10 +147,7 @@ class Scanner {
 
   private take(entry: Entry): Entry {
     if (isTooLong(entry.path)) throw pathTooLong(entry.path);
-    if (this.entries.length === MAX_ENTRIES) {
-      const message = `There are more than ${grouped(MAX_ENTRIES)} files and folders. Back up fewer at a time.`;
-      throw new BackriteError(ErrorCode.LimitExceeded, message);
-    }
+    if (this.entries.length === MAX_ENTRIES) throw tooManyEntries();
     this.entries.push(entry);
     return entry;
   }

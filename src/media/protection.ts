@@ -98,7 +98,8 @@ export class EmptySetGuard {
   async tryEachFile(): Promise<void> {
     const tree = this.tree!;
     for (const { type, path } of tree.entries) {
-      if (type === 'file' && !orNothing(() => withFile(tree.locate(path), () => true))) this.unopenable.push(path);
+      const isOnHost = type === 'file' && !tree.given?.has(path);
+      if (isOnHost && !orNothing(() => withFile(tree.locate(path), () => true))) this.unopenable.push(path);
       await this.job.checkpoint();
     }
   }

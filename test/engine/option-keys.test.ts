@@ -43,7 +43,6 @@ test('`signal: false` and `codepage: null` count as left out', async () => {
 
 test.for([
   [restore, { dryRun: true }],
-  [restore, { inMemory: true }],
   [repair, { dryRun: true }],
   [repair, { encrypt: true }],
   [repair, { parity: 1 }],
