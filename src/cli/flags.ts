@@ -80,6 +80,12 @@ export const SELECT_FLAGS = {
 export const sizeFlag = (subject: string): WordFlag<string> =>
   word(`${subject} in KB: ${alternatives(SIZES)} (default 1440)`, SIZES);
 
+export const DISK_SHAPE_FLAGS = {
+  label: word('Label of the disk, up to 11 characters'),
+  boot: text('Take the boot code from this 512-byte sector, or this image'),
+  reproducible: toggle('Give the same bytes for the same contents'),
+};
+
 export const OVERWRITE_FLAG = { overwrite: choice('Replace files that differ', OVERWRITES) };
 
 export const IMAGE_NAMES_FLAG = {

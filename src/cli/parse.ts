@@ -14,9 +14,11 @@ const COMMAND_NAMES = COMMANDS.map(({ name }) => name);
 const COMMAND_SYNONYMS = {
   add: ['copy', 'cp', 'put'],
   backup: ['create', 'pack', 'save'],
+  format: ['blank', 'mkfs', 'new'],
   info: ['show', 'status'],
   launch: ['run', 'dosbox', 'qemu'],
   list: ['ls', 'dir'],
+  remove: ['rm', 'del', 'delete'],
   repair: ['fix', 'mend'],
   restore: ['extract', 'unpack', 'get'],
   verify: ['check', 'test'],

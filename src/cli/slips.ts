@@ -22,6 +22,10 @@ export function noteDestinationSlip(to: string, notes: Notes): void {
   notes.warn('folder-named-like-image', to, { quoted: shellWord(to) });
 }
 
+export function refusePipe(image?: string): void {
+  if (image === '-') throw invalidOption('An image cannot be a pipe. Name a file, such as floppy.img.');
+}
+
 /** For `restore disks FILE`, which is how tar and unzip choose a file. */
 export function fileAsImageSlip({ code }: BackriteError, images: string[]): string | undefined {
   if (!WRONG_PATHS.includes(code) || images.length === 0 || !statOrNothing(images[0])) return undefined;

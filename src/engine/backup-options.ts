@@ -127,7 +127,7 @@ function dosMemoryKibOf(memory: number | string): number {
   );
 }
 
-function sourceDateEpoch(): number {
+export function sourceDateEpoch(): number {
   const text = process.env.SOURCE_DATE_EPOCH?.trim();
   if (!text) return DOS_EPOCH;
   if (/^\d{1,11}$/.test(text)) return Number(text);

@@ -33,6 +33,7 @@ const NUMBER_OR_TEXT: Kind = {
   wanted: 'a number or a string',
   accepts: (value) => NUMBER.accepts(value) || isText(value),
 };
+const IMAGE: Kind = { wanted: 'a string or a Uint8Array', accepts: isImage };
 const IMAGES: Kind = { wanted: 'paths or Uint8Arrays', accepts: (value) => [value].flat().every(isImage) };
 
 /** One table for all functions, since programs pass one object to several. Each also has a role in protections.ts. */
@@ -40,10 +41,14 @@ const KINDS = {
   against: TEXT,
   allowEmpty: SWITCH,
   anyOrder: SWITCH,
+  as: TEXT,
+  attributes: TEXTS,
   beside: SWITCH,
+  boot: IMAGE,
   codepage: NUMBER,
   compress: TEXT,
   contents: { wanted: 'an array of { path, data, mtime? }', accepts: Array.isArray },
+  count: NUMBER,
   dosMemory: NUMBER_OR_TEXT,
   dosNames: SWITCH,
   drive: TEXT,
@@ -52,9 +57,10 @@ const KINDS = {
   erase: SWITCH,
   exclude: TEXTS,
   filesFrom: TEXT,
+  force: SWITCH,
   from: TEXT,
   identities: TEXTS,
-  image: TEXT,
+  image: IMAGE,
   imageNames: TEXT,
   images: IMAGES,
   include: TEXTS,
@@ -62,6 +68,7 @@ const KINDS = {
   into: TEXT,
   join: SWITCH,
   keepPartial: SWITCH,
+  label: TEXT,
   layout: TEXT,
   level: NUMBER,
   name: TEXT,
@@ -71,8 +78,10 @@ const KINDS = {
   overwrite: { wanted: "'never', 'newer' or 'always'", accepts: isText },
   parity: NUMBER,
   passphrase: { wanted: 'a string or a function', accepts: (value) => isText(value) || isFunction(value) },
+  paths: TEXTS,
   recipients: TEXTS,
   recurse: SWITCH,
+  recursive: SWITCH,
   rename: SWITCH,
   replace: SWITCH,
   reproducible: SWITCH,
@@ -90,6 +99,15 @@ const KINDS = {
   wait: NUMBER,
 } satisfies Record<OptionName, Kind>;
 
+/** Other functions take these for unknown, since `backup({ label })` or `restore({ paths })` is likely a mistake. */
+const EDITING_KEYS = ['as', 'attributes', 'boot', 'count', 'force', 'label', 'paths', 'recursive'];
+const EDITING_FUNCTIONS: FunctionName[] = ['add', 'format', 'remove'];
+
+function keysOf(name: FunctionName): OptionName[] {
+  const keys = Object.keys(KINDS) as OptionName[];
+  return EDITING_FUNCTIONS.includes(name) ? keys : keys.filter((key) => !EDITING_KEYS.includes(key));
+}
+
 /** As in `signal: isTimed && timeout`. Leaving these out cannot do harm in silence. */
 const MAY_BE_FALSE = ['signal', 'passphrase'];
 
@@ -104,10 +122,10 @@ export const OPTION_SYNONYMS: Record<string, string[]> = {
   to: ['dest', 'destination', 'out', 'outDir', 'output'],
 };
 
-function checkUnknownKeys(given: Record<string, unknown>, notes: Notes): void {
+function checkUnknownKeys(given: Record<string, unknown>, keys: string[], notes: Notes): void {
   for (const [key, value] of Object.entries(given)) {
-    if (value === undefined || Object.hasOwn(KINDS, key)) continue;
-    const meant = nearMiss(key, Object.keys(KINDS), OPTION_SYNONYMS);
+    if (value === undefined || keys.includes(key)) continue;
+    const meant = nearMiss(key, keys, OPTION_SYNONYMS);
     // With the same value under the right name too, as in `{ password, passphrase: password }`, nothing is missed.
     if (meant !== undefined && !isDeepStrictEqual(value, given[meant])) {
       throw invalidOption(`There is no option \`${key}\`. Use \`${meant}\`.`);
@@ -117,9 +135,10 @@ function checkUnknownKeys(given: Record<string, unknown>, notes: Notes): void {
 }
 
 /** The known options, without those that are null, and with every switch a boolean. */
-function knownOptions(given: Record<string, unknown>): Record<string, unknown> {
+function knownOptions(given: Record<string, unknown>, keys: OptionName[]): Record<string, unknown> {
   const options: Record<string, unknown> = {};
-  for (const [key, kind] of Object.entries(KINDS)) {
+  for (const key of keys) {
+    const kind: Kind = KINDS[key];
     const value = given[key];
     if (value === undefined || value === null) continue;
     if (value === false && MAY_BE_FALSE.includes(key)) continue;
@@ -140,8 +159,8 @@ export function runChecked<Name extends FunctionName, Options extends JobOptions
   work: (options: Options, job: Job) => Promise<Result>,
 ): Promise<Result & Outcome> {
   return runJob(given, (job) => {
-    checkUnknownKeys(given, job);
-    const options = knownOptions(given);
+    checkUnknownKeys(given, keysOf(name), job);
+    const options = knownOptions(given, keysOf(name));
     refuseUnhonoured(name, options);
     return work(options as Options, job);
   });

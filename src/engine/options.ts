@@ -54,6 +54,13 @@ export async function readSelection(options: SelectOptions & JobOptions, sources
   return selectionOf(options, sources, listed);
 }
 
+/** Takes `GAMES/DOOM`, `A:\GAMES\DOOM` and mtools' `::/GAMES/DOOM` alike. */
+export function namesOnDisk(path: string, subject: string): string[] {
+  const names = path.replace(/^[ab:]:/i, '').split(/[/\\]/);
+  if (names.includes('..')) throw invalidOption(`${subject} counts from the root of the disk. Leave ".." out.`);
+  return names.filter((name) => name !== '' && name !== '.');
+}
+
 export function listOf<T>(value: T | T[] | undefined): T[] {
   if (value === undefined) return [];
   return Array.isArray(value) ? value : [value];

@@ -2,7 +2,9 @@
 import type { Entry, Source } from '../common/entry.js';
 import { BackriteError, ErrorCode } from '../common/errors.js';
 import { chooseGiven, readGiven, withGiven } from '../files/given-files.js';
+import { inGivenOrder } from '../files/given-order.js';
 import { openInTree, peekAtFile, readUnchangedFile } from '../files/host-file.js';
+import { cleanPath } from '../files/mask.js';
 import { scanSources, type Tree } from '../files/scan.js';
 import { Sources } from '../files/sources.js';
 import type { Job } from '../job/job.js';
@@ -27,7 +29,7 @@ function readsHost({ contents, sources, from, filesFrom }: BackupOptions): boole
 
 export async function scan(
   options: BackupOptions,
-  settings: Pick<BackupSettings, 'newerThan' | 'fixedTime'> & { followsLinks?: boolean },
+  settings: Pick<BackupSettings, 'newerThan' | 'fixedTime'> & { followsLinks?: boolean; keepsOrder?: boolean },
   leaveOut: string[],
   job: Job,
 ): Promise<Tree> {
@@ -52,6 +54,10 @@ export async function scan(
   const advice = selection.adviceOnPaths ?? (readsHost(options) ? undefined : 'Check `contents` and the masks.');
   if (tree.entries.length === 0 && !mayBeEmpty) throw nothingToStore(job, advice);
   selection.reportUnmet(job);
+  if (settings.keepsOrder) {
+    const given = [...sources.named.keys(), ...(options.contents ?? []).map(({ path }) => cleanPath(path))];
+    tree.entries = inGivenOrder(tree.entries, given, selection);
+  }
   if (fixedTime === undefined) return tree;
   for (const entry of tree.entries) entry.mtime = fixedTime;
   return { ...tree, undated: undefined };

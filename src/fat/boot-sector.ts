@@ -1,6 +1,6 @@
 import { type Geometry, geometryOf, type Parameters, SECTOR } from './geometry.js';
 
-const PARAMETER_FIELDS: [name: keyof Parameters, offset: number, size: number][] = [
+export const PARAMETER_FIELDS: [name: keyof Parameters, offset: number, size: number][] = [
   ['sectorSize', 11, 2],
   ['sectorsPerCluster', 13, 1],
   ['reservedSectors', 14, 2],
@@ -13,15 +13,15 @@ const PARAMETER_FIELDS: [name: keyof Parameters, offset: number, size: number][]
   ['heads', 26, 2],
 ];
 const LARGE_TOTAL_AT = 32;
-const EXTENDED_MARK_AT = 38;
-const EXTENDED_MARK = 0x29;
-const SERIAL_AT = 39;
-const LABEL_AT = 43;
-const TYPE_AT = 54;
-const CODE_AT = 62;
+export const EXTENDED_MARK_AT = 38;
+export const EXTENDED_MARK = 0x29;
+export const SERIAL_AT = 39;
+export const LABEL_AT = 43;
+export const TYPE_AT = 54;
+export const CODE_AT = 62;
 const MESSAGE_AT = 96;
-const SIGNATURE_AT = 510;
-const SIGNATURE = 0xaa55;
+export const SIGNATURE_AT = 510;
+export const SIGNATURE = 0xaa55;
 const LOAD_ADDRESS = 0x7c00;
 const MESSAGE_ADDRESS = LOAD_ADDRESS + MESSAGE_AT;
 

@@ -75,8 +75,12 @@ export class Volume {
     return volume;
   }
 
+  get labelEntry(): DirectoryEntry | undefined {
+    return this.allEntries().find(isLabel);
+  }
+
   get label(): string | undefined {
-    return this.allEntries().find(isLabel)?.name;
+    return this.labelEntry?.name;
   }
 
   get freeBytes(): number {
@@ -197,7 +201,7 @@ export class Volume {
 
   /** Deletes every file, whatever state the disk is in. The boot sector, the label and marks on bad clusters stay. */
   erase(): void {
-    const label = this.allEntries().find(isLabel);
+    const label = this.labelEntry;
     for (let cluster = FIRST_CLUSTER; cluster < this.table.end; cluster++) {
       this.table.set(cluster, this.table.get(cluster) === BAD ? BAD : FREE);
     }

@@ -29,6 +29,8 @@ interface Rule {
   role: 'include' | 'exclude' | 'listed';
   /** The folded path above all its matches, in the backup. */
   root: string;
+  /** Its place among the rules. */
+  at: number;
   isMet?: boolean;
 }
 
@@ -38,6 +40,8 @@ interface Verdict {
   /** By a mask without wildcards. */
   isExcludedByName: boolean;
   isChosen: boolean;
+  /** The place of the first line of the list that chooses it. */
+  line: number;
 }
 
 interface FolderState extends Verdict {
@@ -47,7 +51,12 @@ interface FolderState extends Verdict {
   lastSteps: Step[];
 }
 
-const NO_VERDICT: Verdict = { isExcluded: false, isExcludedByName: false, isChosen: false };
+const NO_VERDICT: Verdict = {
+  isExcluded: false,
+  isExcludedByName: false,
+  isChosen: false,
+  line: Number.MAX_SAFE_INTEGER,
+};
 
 export class Selection {
   readonly isEverything: boolean;
@@ -85,6 +94,11 @@ export class Selection {
     // A listing shows the name that a namesake was given, so that works too. But no wildcard loses a file through it.
     const given = pathOnDisk === undefined ? own : this.verdictOn(path, type);
     return !own.isExcluded && !given.isExcludedByName && (own.isChosen || given.isChosen || this.takesAll);
+  }
+
+  /** Lower for what the list file names earlier, and highest for what it does not name. */
+  placeInList({ path, type }: Named): number {
+    return this.verdictOn(path, type).line;
   }
 
   /** After a pass over all entries: true if it must be made again, because a mask turned out to name something. */
@@ -151,7 +165,7 @@ export class Selection {
   }
 
   private newRule(text: string, role: Rule['role']): Rule {
-    const rule = { text, role, root: '' };
+    const rule = { text, role, root: '', at: this.rules.length };
     this.rules.push(rule);
     return rule;
   }
@@ -212,7 +226,7 @@ export class Selection {
 
   /** Every mask is tried, so that each one learns whether it matches anything. */
   private judge(folder: FolderState, name: string, isFolder: boolean): Verdict {
-    let { isExcluded, isExcludedByName, isChosen } = folder;
+    let { isExcluded, isExcludedByName, isChosen, line } = folder;
     for (const step of folder.lastSteps) {
       if (!step.matches(name)) continue;
       const rule = this.masks.get(step.mask)!;
@@ -223,10 +237,12 @@ export class Selection {
       isExcluded ||= rule.role === 'exclude';
       isExcludedByName ||= rule.role === 'exclude' && !hasWildcard(rule.text);
       isChosen ||= rule.role !== 'exclude';
+      if (rule.role === 'listed') line = Math.min(line, rule.at);
     }
     const listed = this.listedPaths.size > 0 ? this.listedPaths.get(childOf(folder.foldedPath, name)) : undefined;
     if (listed) listed.isMet = true;
-    return { isExcluded, isExcludedByName, isChosen: isChosen || listed !== undefined };
+    line = Math.min(line, listed?.at ?? line);
+    return { isExcluded, isExcludedByName, isChosen: isChosen || listed !== undefined, line };
   }
 }
 

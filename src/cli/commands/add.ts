@@ -1,16 +1,23 @@
 import { extname } from 'node:path';
-import { invalidOption } from '../../common/errors.js';
 import { count, grouped } from '../../common/words.js';
 import { add, type AddResult, DoesNotFit } from '../../engine/add.js';
 import { defineCommand } from '../command.js';
 import { flagWords, pathWords } from '../flag-words.js';
-import { CODEPAGE_FLAG, OVERWRITE_FLAG, SELECT_FLAGS, sizeFlag, text, toggle, under, word } from '../flags.js';
+import { CODEPAGE_FLAG, DISK_SHAPE_FLAGS, OVERWRITE_FLAG, SELECT_FLAGS } from '../flags.js';
+import { sizeFlag, text, toggle, under, word } from '../flags.js';
 import { commandLine } from '../../common/shell.js';
+import { refusePipe } from '../slips.js';
 import { describeFiles } from '../text.js';
 
-function describe(result: AddResult): string[] {
+const ATTRIBUTES: string[] = ['read-only', 'hidden', 'system', 'none'];
+
+function describe(result: AddResult, { boot, label }: { boot?: string; label?: string }): string[] {
   const { image, created, dryRun, files, folders, replaced, unchanged, size, freeBytes } = result;
-  const what = files === 0 && folders > 0 ? count(folders, 'folder') : describeFiles(result);
+  const stored = files === 0 && folders > 0 ? count(folders, 'folder') : describeFiles(result);
+  const extras = [...(boot ? ['the boot code'] : []), ...(label ? ['the label'] : [])];
+  const what = (files + folders === 0 && extras.length > 0 ? extras : [stored, ...extras])
+    .join(', ')
+    .replace(/, (?!.*, )/, ' and ');
   const where = created ? `${image}, a new ${size}K image` : image;
   const lines = [dryRun ? `${what} would fit on ${where}. Nothing was written.` : `Added ${what} to ${where}`];
   if (replaced > 0) lines.push(`In place of another version: ${count(replaced, 'file')}.`);
@@ -23,10 +30,15 @@ export const addCommand = defineCommand({
   operands: 'IMAGE SOURCE...',
   summary: 'Copy files onto one image, and make it if there is none',
   flags: {
-    ...under('The image', {
+    ...under('The files on the disk', {
       into: word('Folder on the disk, made if need be (default: the root)'),
-      size: sizeFlag('Size of a new image'),
+      as: word('Name on the disk, for a single file'),
+      attributes: word('Any of read-only,hidden,system for each file, or none', ATTRIBUTES),
       ...OVERWRITE_FLAG,
+    }),
+    ...under('The image', {
+      size: sizeFlag('Size of a new image'),
+      ...DISK_SHAPE_FLAGS,
       'dry-run': toggle('Say whether the files fit, and write nothing'),
       ...CODEPAGE_FLAG,
     }),
@@ -38,13 +50,14 @@ export const addCommand = defineCommand({
   examples: [
     ['add game.img GAME.EXE levels', 'a file and a folder'],
     ['add game.img --from game --size 720K', 'the contents of game, onto a new 720K image'],
+    ['add os.img STAGE2.BIN KERNEL.BIN --boot boot.bin', 'a disk that boots, with its files in this order'],
     ['add boot.img CONFIG.SYS --overwrite always', 'a new version of a file on a boot disk'],
   ],
   brief: true,
   async run([image, ...sources], args, { job }) {
-    if (image === '-') throw invalidOption('An image cannot be a pipe. Name a file, such as floppy.img.');
+    refusePipe(image);
     const result = await add({ ...args, ...job, image, sources });
-    return { result, lines: describe(result), isAnswer: args.dryRun };
+    return { result, lines: describe(result, args), isAnswer: args.dryRun };
   },
   hint(error, [image, ...sources], { from, include, exclude, filesFrom, codepage }) {
     if (!(error instanceof DoesNotFit)) return undefined;

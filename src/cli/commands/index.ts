@@ -3,9 +3,11 @@ import { type Command, defineCommand } from '../command.js';
 import { bash, fish, powershell, zsh } from '../completion/scripts.js';
 import { addCommand } from './add.js';
 import { backupCommand } from './backup.js';
+import { formatCommand } from './format.js';
 import { infoCommand } from './info.js';
 import { launchCommand } from './launch.js';
 import { listCommand } from './list.js';
+import { removeCommand } from './remove.js';
 import { repairCommand } from './repair.js';
 import { rescueCommand, surveyCommand } from './rescue.js';
 import { restoreCommand } from './restore.js';
@@ -47,6 +49,8 @@ const JOBS: Command[] = [
   backupCommand,
   restoreCommand,
   addCommand,
+  removeCommand,
+  formatCommand,
   listCommand,
   infoCommand,
   verifyCommand,

@@ -7,6 +7,7 @@ import { commandLine } from '../../common/shell.js';
 import { print } from '../text.js';
 import { planAdd } from './add.js';
 import { planBackup } from './backup.js';
+import { planFormat, planRemove } from './edit.js';
 import type { GuidedCommand } from './plan.js';
 import { choose } from './prompts.js';
 import { planRescue } from './rescue.js';
@@ -39,6 +40,8 @@ export async function guide(): Promise<number> {
       [planAdd, 'Put files on one image'],
       [planCheck, 'Check a set'],
       [planRescue, 'Look through or rescue a folder of old images'],
+      [planRemove, 'Take files off one image'],
+      [planFormat, 'Make blank images'],
     ]);
     return await carryOut(await plan());
   } catch (error) {

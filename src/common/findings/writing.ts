@@ -38,6 +38,19 @@ export const WRITING_FINDINGS = {
     `A killed run left a set here, and another file has since taken the name ${name}. So that disk is now ${image}.`,
   'added-under-near-name': (path: string, { name }: { name: string }) =>
     `${path} is called ${name} on the disk: FAT cannot hold its name, or cannot tell it from another.`,
+  'boot-parameters-differ': (boot: string, { size, differences }: { size: number; differences: string[] }) =>
+    `${boot} is made for another disk than this ${size}K one: it says ${differences.join('; ')}. The disk keeps its own parameters, so it boots only if the code reads them.`,
+  'boot-block-is-short': (boot: string) =>
+    `${boot} has only the parameters of DOS 2 and 3. What follows them is kept, so the boot sector has no serial number or label.`,
+  'boot-without-parameters': (boot: string) =>
+    `${boot} has no parameters, as in DOS 1, and is copied whole. DOS reads such a disk, but Linux and Windows may not.`,
+  'boot-signature-missing': (boot: string, { isAdded }: { isAdded: boolean }) =>
+    `${boot} does not end in 55 AA, without which many PCs do not boot. ${isAdded ? 'That was added.' : 'Other bytes lie there, and are kept.'}`,
+  'boot-code-starts-nothing': (boot: string) => `${boot} has the boot code of a data disk, which starts no system.`,
+  'boot-file-missing': (image: string, { name }: { name: string }) =>
+    `The boot code names ${name}, which is not in the root of ${image}. Add it, or the disk may not boot.`,
+  'boot-files-not-first': (image: string, { names }: { names: string[] }) =>
+    `The boot code needs ${names.join(' and ')} as the first two entries of ${image}. Add them to an empty disk, in that order.`,
   'added-too-deep': (_image: string, { files }: { files: number }) =>
     `DOS cannot reach ${count(files, 'file')}: their folders lie too deep.`,
   'added-files-look-like-set': (image: string, { takenFor }: { takenFor: string }) =>

@@ -1,5 +1,5 @@
 // Counts the room that a plan takes, and carries it out.
-import { slotsNeeded } from '../directory.js';
+import { describeContents, slotsNeeded } from '../directory.js';
 import { DIRECTORY_ENTRY, roundUp } from '../geometry.js';
 import type { Volume } from '../volume.js';
 import type { AddingPlan, PlannedFolder } from './plan.js';
@@ -31,14 +31,14 @@ export function shortfallOf(volume: Volume, { folders, replacements }: AddingPla
 }
 
 /** Only for a plan that fits. */
-export function carryOut(volume: Volume, { folders, replacements }: AddingPlan): void {
+export function carryOut(volume: Volume, { folders, replacements, marked }: AddingPlan): void {
   // All old contents go first, since one file may need the room that another gives up.
   const emptied = replacements.map(({ entry }) => volume.rewrite(entry, NO_DATA));
   for (const [at, { contents }] of replacements.entries()) volume.rewrite(emptied[at], contents.data!);
-  for (const { entry: parent, newcomers } of folders) {
-    for (const { spec, contents, folder } of newcomers) {
-      if (folder) folder.entry = volume.addFolder(spec, parent);
-      else volume.addFile(spec, contents!.data!, parent);
-    }
+  for (const entry of marked) describeContents(volume.image.subarray(entry.slots.at(-1)), entry);
+  const arrivals = folders.flatMap((parent) => parent.newcomers.map((newcomer) => ({ parent, ...newcomer })));
+  for (const { parent, spec, contents, folder } of arrivals.sort((one, other) => one.order - other.order)) {
+    if (folder) folder.entry = volume.addFolder(spec, parent.entry);
+    else volume.addFile(spec, contents!.data!, parent.entry);
   }
 }

@@ -7,7 +7,6 @@ import { nameOf, parentOf } from '../../common/paths.js';
 import { decodeOem, type OemText } from '../codepage.js';
 import { Attribute, attributesOf, type DirectoryEntry, type EntrySpec, isFolder } from '../directory.js';
 import { isTooDeep, joinDos } from '../dos-paths.js';
-import { toStamp } from '../dos-time.js';
 import type { Volume } from '../volume.js';
 import { asUnicode, comparable, distinctNames, namesBeside } from './names.js';
 
@@ -16,6 +15,13 @@ export interface Adding {
   /** The names of the folders, from the root down, into which the source goes. */
   into: string[];
   overwrite: 'never' | 'newer' | 'always';
+  /** The name on the disk of the source's only file. */
+  as?: string;
+  /** Read-only, hidden and system for every file, in place of its own. */
+  attributes?: number;
+  /** In seconds: the time of the folders of `into`. */
+  now: number;
+  stampOf: (seconds: number) => number;
   notes: Notes;
   checkpoint: () => Promise<void>;
 }
@@ -30,7 +36,8 @@ export interface PlannedFolder {
   isNew: boolean;
   /** Missing for the root, and for a new folder until it is made. */
   entry?: DirectoryEntry;
-  newcomers: { spec: EntrySpec; contents?: NewContents; folder?: PlannedFolder }[];
+  /** `order` is the place in the source, which counts across folders. */
+  newcomers: { order: number; spec: EntrySpec; contents?: NewContents; folder?: PlannedFolder }[];
 }
 
 export interface AddingPlan {
@@ -38,6 +45,8 @@ export interface AddingPlan {
   folders: PlannedFolder[];
   /** Each `entry` has its new attributes and stamp already. */
   replacements: { entry: DirectoryEntry; contents: NewContents }[];
+  /** Of the unchanged files, those that were given other attributes, with these. */
+  marked: DirectoryEntry[];
   /** Files that are there already, and the same. */
   unchanged: number;
   /** Files in folders whose path is too long for DOS. */
@@ -54,9 +63,8 @@ interface Arrival {
 const FOLDER_MODE = 0o755;
 
 /** What each folder of the source holds. The root's key is `undefined`. */
-function childrenByFolder(entries: Entry[], into: string[]): Map<Entry | undefined, Entry[]> {
+function childrenByFolder({ source: { entries }, into, now: mtime }: Adding): Map<Entry | undefined, Entry[]> {
   const children = new Map<Entry | undefined, Entry[]>();
-  const mtime = Math.floor(Date.now() / 1000);
   let top: Entry | undefined;
   for (const path of into) {
     const folder: Entry = { path, type: 'folder', size: 0, mode: FOLDER_MODE, mtime };
@@ -74,24 +82,27 @@ function childrenByFolder(entries: Entry[], into: string[]): Map<Entry | undefin
   return children;
 }
 
-function specOf(entry: Entry): Pick<EntrySpec, 'attributes' | 'stamp'> {
-  const archive = entry.type === 'file' ? Attribute.Archive : 0;
-  return { attributes: attributesOf(entry) | archive, stamp: toStamp(entry.mtime) };
+function specOf(entry: Entry, { as, attributes, stampOf }: Adding): Pick<EntrySpec, 'attributes' | 'stamp'> {
+  const stamp = stampOf(entry.mtime);
+  if (entry.type !== 'file') return { attributes: attributesOf(entry), stamp };
+  return { attributes: (attributes ?? attributesOf({ ...entry, path: as ?? entry.path })) | Attribute.Archive, stamp };
 }
 
 /** For a resident that answers to `name`: whether that is only its DOS name. */
 const isAliasOf = (resident: DirectoryEntry, name: string): boolean => comparable(resident.name) !== comparable(name);
 
 class Planner {
-  readonly plan: AddingPlan = { folders: [], replacements: [], unchanged: 0, tooDeep: 0 };
+  readonly plan: AddingPlan = { folders: [], replacements: [], marked: [], unchanged: 0, tooDeep: 0 };
   private readonly children: Map<Entry | undefined, Entry[]>;
+  private readonly places: Map<string, number>;
   private plannedBytes = 0;
 
   constructor(
     private readonly volume: Volume,
     private readonly adding: Adding,
   ) {
-    this.children = childrenByFolder(adding.source.entries, adding.into);
+    this.children = childrenByFolder(adding);
+    this.places = new Map(adding.source.entries.map(({ path }, at) => [path, at]));
   }
 
   /** Plans for what `from` holds to go into `folder`, which lies `depth` folders below the root. */
@@ -123,14 +134,15 @@ class Planner {
     const wanted = arrivals.map(({ name }) => name);
     for (const [at, names] of namesBeside(residents, wanted, this.volume.codepage).entries()) {
       const { entry, contents } = arrivals[at];
-      const spec = { ...names, ...specOf(entry) };
+      const spec = { ...names, ...specOf(entry, this.adding) };
+      const order = depth < this.adding.into.length ? -1 : this.places.get(entry.path)!;
       const path = joinDos(dosPath, spec.shortName);
       if (contents) {
-        folder.newcomers.push({ spec, contents });
+        folder.newcomers.push({ order, spec, contents });
         if (isTooDeep('file', path)) this.plan.tooDeep++;
       } else {
         const made = { isNew: true, newcomers: [] };
-        folder.newcomers.push({ spec, folder: made });
+        folder.newcomers.push({ order, spec, folder: made });
         await this.fill(made, entry, path, depth + 1);
       }
     }
@@ -138,15 +150,20 @@ class Planner {
 
   /** The entries that a disk can hold, each with its name there. */
   private named(all: Entry[]): Arrival[] {
-    const { notes } = this.adding;
+    const { notes, as } = this.adding;
     for (const { path } of all.filter(({ type }) => type === 'symlink')) {
       notes.problem({ path, kind: 'skipped', reason: 'it is a symlink, which a FAT disk cannot hold' });
     }
     const entries = all.filter(({ type }) => type !== 'symlink');
-    const own = entries.map(({ path }) => asUnicode(nameOf(path), this.volume.codepage));
-    return distinctNames(own).map((name, at) => {
-      if (name !== own[at]) notes.warn('added-under-near-name', entries[at].path, { name });
-      return { entry: entries[at], name };
+    const ownName = ({ path, type }: Entry): string =>
+      asUnicode((type === 'file' && as) || nameOf(path), this.volume.codepage);
+    // Which of two namesakes keeps its name must not depend on the order in which they are given.
+    const sorted = entries.toSorted((one, other) => (one.path < other.path ? -1 : 1));
+    const names = new Map(distinctNames(sorted.map(ownName)).map((name, at) => [sorted[at], name]));
+    return entries.map((entry) => {
+      const name = names.get(entry)!;
+      if (name !== ownName(entry)) notes.warn('added-under-near-name', entry.path, { name });
+      return { entry, name };
     });
   }
 
@@ -165,15 +182,18 @@ class Planner {
     if (!file) return;
     const { overwrite } = this.adding;
     const { contents } = file;
-    const { attributes, stamp } = specOf(file.entry);
+    const { attributes, stamp } = specOf(file.entry, this.adding);
+    const hasOwnAttributes = this.adding.attributes === undefined;
     const isSame = contents.size === resident.size && contents.data?.equals(this.volume.read(resident));
     const isAlias = isAliasOf(resident, name);
     const mayReplace = !isAlias && (overwrite === 'always' || (overwrite === 'newer' && stamp > resident.stamp));
 
-    if (isSame && (!mayReplace || stamp === resident.stamp)) this.plan.unchanged++;
-    else if (mayReplace) {
+    if (isSame && (!mayReplace || stamp === resident.stamp)) {
+      this.plan.unchanged++;
+      if (!hasOwnAttributes) this.plan.marked.push({ ...resident, attributes });
+    } else if (mayReplace) {
       // A host has no way to say that IO.SYS is to stay hidden.
-      const kept = resident.attributes & (Attribute.Hidden | Attribute.System);
+      const kept = hasOwnAttributes ? resident.attributes & (Attribute.Hidden | Attribute.System) : 0;
       this.plan.replacements.push({ entry: { ...resident, attributes: attributes | kept, stamp }, contents });
       this.plannedBytes += contents.size;
     } else if (isAlias) this.keep(scanned, `on the disk, that is the DOS name of ${resident.name}`);

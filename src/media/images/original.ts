@@ -42,12 +42,18 @@ export function findOriginal(path: string): Original {
   return original;
 }
 
+/** Throws if the bytes are those of a container. */
+export function rawImage(subject: string, image: Buffer): Buffer {
+  const container = identifyByStart(image.subarray(0, START_BYTES)) ? undefined : describeContainer(image);
+  if (container) throw new BackriteError(ErrorCode.NotADisk, `${subject} is ${container}`);
+  return image;
+}
+
 /** All its bytes. Throws unless it is a raw image: containers and rescues are only ever read. */
 export function readOriginal(path: string): Buffer {
   const notRaw = (what: string): BackriteError => new BackriteError(ErrorCode.NotADisk, `${path} is ${what}`);
   const { image, size, unreadable } = readImage(path, LARGEST_PADDED_IMAGE);
-  const container = identifyByStart(image.subarray(0, START_BYTES)) ? undefined : describeContainer(image);
-  if (container) throw notRaw(container);
+  rawImage(path, image);
   if (size > image.length) throw notRaw('larger than any floppy. Check the path.');
   const mapfile = mapfileOf(path);
   if (mapfile) throw notRaw(`a rescued disk, by its mapfile ${mapfile}, and is not written to. Use another.`);
