@@ -4,6 +4,7 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { inject } from 'postject';
 import { bundle, bundleCommandLine, UNBUNDLED } from '../support/bundle.js';
+import { XZ_FILES } from '../support/bundled-files.js';
 import { licenceNotices } from '../support/licences.js';
 import { nodePackage } from '../support/node-binary.js';
 import { ROOT } from '../support/project.js';
@@ -13,7 +14,6 @@ export const TARGETS = {
   'linux-x64': { node: 'node', name: 'backrite-linux-x64', prepare: (program) => program },
   'win-x64': { node: 'node.exe', name: 'backrite-win-x64.exe', prepare: withoutSignature },
 };
-const XZ_FILES = ['7z-wasm/7zz.umd.js', '7z-wasm/7zz.wasm'];
 /** Node looks for a blob under this name, once the text of the fuse has been changed in its program. */
 const BLOB_NAME = 'NODE_SEA_BLOB';
 const FUSE = 'NODE_SEA_FUSE_fce680ab2cc467b6e072b8b5df1996b2';

@@ -1,7 +1,9 @@
 // Bundles with esbuild. Each function gives the source files that went in, for their licences.
 import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
+import { LOADER, writeBundledFiles } from './bundled-files.js';
 import { readJson, ROOT } from './project.js';
 
 const FOR_NODE = {
@@ -88,8 +90,25 @@ export async function bundleCommandLine(outdir) {
   return inputs.flat();
 }
 
+/** The loader stays a file of its own, where its require() is left for the user's bundler to follow. */
+const withLoader = {
+  name: 'with-loader',
+  setup(bundler) {
+    bundler.onLoad({ filter: /shipped-file\.ts$/ }, ({ path }) => {
+      const declaration = /^declare const backriteBundledFile.*$/m;
+      const imported = `import { backriteBundledFile } from './${LOADER.name}';`;
+      return { contents: readFileSync(path, 'utf8').replace(declaration, imported), loader: 'ts' };
+    });
+  },
+};
+
 /** The library imports its dependencies. age-encryption is bundled, since it would add 6 MB to an install. */
-export function bundleLibrary(outdir) {
-  const external = Object.keys(readJson(ROOT, 'package.json').dependencies);
-  return bundle({ entryPoints: ['src/index.ts'], outdir, format: 'esm', splitting: true, external });
+export async function bundleLibrary(outdir) {
+  const loader = `./${LOADER.name}`;
+  const external = [...Object.keys(readJson(ROOT, 'package.json').dependencies), loader];
+  const [inputs] = await Promise.all([
+    bundle({ entryPoints: ['src/index.ts'], outdir, format: 'esm', splitting: true, external, plugins: [withLoader] }),
+    writeBundledFiles(outdir, UNBUNDLED),
+  ]);
+  return inputs;
 }

@@ -4,6 +4,7 @@ import type { Entry, ZipFile } from 'yauzl';
 import type { Disk } from '../common/disk.js';
 import { BackriteError, causeOf, ErrorCode } from '../common/errors.js';
 import { MAX_DISKS, MAX_PARITY_DISKS } from '../common/limits.js';
+import { shippedPackage } from '../common/shipped-file.js';
 import {
   type Container,
   hasText,
@@ -66,7 +67,7 @@ function entryFile(archive: ImageFile, location: string, entry: Entry, start: nu
 }
 
 async function listFiles(archive: ImageFile): Promise<ImageFile[]> {
-  const { default: yauzl } = await import('yauzl');
+  const yauzl = shippedPackage('yauzl') as Yauzl;
   const zipFile = await openArchive(yauzl, archive);
   if (zipFile.entryCount > MOST_ENTRIES) throw tooManyImages(archive);
   const files: ImageFile[] = [];

@@ -1,5 +1,5 @@
-import { createRequire } from 'node:module';
 import type IconvLite from 'iconv-lite';
+import { shippedPackage } from '../common/shipped-file.js';
 
 export const DEFAULT_CODEPAGE = 437;
 export const SHIFT_JIS = 932;
@@ -10,8 +10,7 @@ export type OemText = string;
 const NOT_ASCII = /[\u0080-\uffff]/;
 
 // Most names are ASCII, so the tables load only when one is not.
-let loaded: typeof IconvLite | undefined;
-const iconv = (): typeof IconvLite => (loaded ??= createRequire(import.meta.url)('iconv-lite') as typeof IconvLite);
+const iconv = (): typeof IconvLite => shippedPackage('iconv-lite') as typeof IconvLite;
 
 // eslint-disable-next-line no-control-regex
 export const hasControls = (text: OemText): boolean => /[\0-\x1f]/.test(text);

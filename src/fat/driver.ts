@@ -1,16 +1,14 @@
 // Every override of fatfs is in this file; test/fat/driver.test.ts shows the bug behind each.
 // Its volume and cluster chains move file data. Its directory code is not used: that has no code pages, labels
 // or delete, writes long names for 8.3 names, gives an empty file a cluster, and leaves a timer on close.
-import { createRequire } from 'node:module';
 import type { Callback, default as FatfsVolume, Sectors, Vol } from 'fatfs/vol.js';
+import { shippedPackage } from '../common/shipped-file.js';
 import { bootSector } from './boot-sector.js';
 import { clusterOffset, type Geometry } from './geometry.js';
 import { END_OF_CHAIN, isEndOfChain, type Table } from './table.js';
 
 /** fatfs recurses for every cluster. After so many answers in a row, the stack is given a chance to unwind. */
 const ANSWERS_IN_A_ROW = 100;
-
-let fatfsVolume: typeof FatfsVolume | undefined;
 
 /**
  * fatfs on an image in memory, made synchronous. The caller checks chains and free space first.
@@ -81,7 +79,7 @@ export class Driver {
     };
     // fatfs demands 55AA and a parameter block, so it is shown a boot sector made from the geometry.
     const shownBootSector = bootSector(geometry, { label: '', serial: 0, banner: '' });
-    fatfsVolume ??= createRequire(import.meta.url)('fatfs/vol.js') as typeof FatfsVolume;
+    const fatfsVolume = shippedPackage('fatfs/vol.js') as typeof FatfsVolume;
     const volume = fatfsVolume.init({ ...device, sectorSize, numSectors: geometry.totalSectors }, {}, shownBootSector);
 
     // Its cache only copies what is already in memory.

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { Notes } from '../../src/common/findings/notes.js';
 import { HeldFiles } from '../../src/files/held-files.js';
 import { add, backup, ErrorCode, restore } from '../../src/index.js';
+import { IDENTITY, RECIPIENT } from '../support/keys.js';
 import { manyFiles } from '../support/sets.js';
 import { scratch, writeTree } from '../support/trees.js';
 
@@ -24,7 +25,7 @@ test.for([
   { compress: 'none' },
   { compress: 'xz' },
   { compress: 'xz-dos' },
-  { encrypt: true, passphrase: 'secret' },
+  { recipients: [RECIPIENT], identities: [IDENTITY] },
 ])('contents come back, in path order, with %j', async (options) => {
   const result = await read(await make({ contents: SORTED.toReversed(), ...options }), options);
   expect(plain(result.contents)).toEqual(plain(SORTED));

@@ -1,10 +1,11 @@
 import type { Notes } from '../../common/findings/notes.js';
 import { span } from '../../common/words.js';
+import { shippedPackage } from '../../common/shipped-file.js';
 import { DEFAULT_CODEPAGE } from '../../fat/codepage.js';
 import type { DiskIdentity, DiskSource, ReadOptions } from '../layout.js';
 import { withDistinctPaths } from '../shared/distinct-paths.js';
 import { bestOfEachDisk, type Inventory, type Item, takeRollCall, warnOfOtherFiles } from '../shared/inventory.js';
-import { entryOf } from './entries.js';
+import { entryOf, type Yauzl } from './entries.js';
 import { readDirectory, salvageListing, type ZipFile, type ZipListing } from './listing.js';
 import { type Piece, pieceOf } from './piece.js';
 import { bySpot, isSameName, keyOf, LOCAL_LENGTH, type LocalHeader, type Spot } from './records.js';
@@ -71,7 +72,7 @@ function headersIn(pieces: Map<number, Piece>): Map<string, LocalHeader> {
 
 export async function takeInventory(diskSource: DiskSource, options: ReadOptions): Promise<Inventory> {
   const { notes, codepage = DEFAULT_CODEPAGE } = options;
-  const { default: yauzl } = await import('yauzl');
+  const yauzl = shippedPackage('yauzl') as Yauzl;
   const listing = await listFiles(diskSource, notes);
   const pieces = piecesOf(diskSource.identities);
   for (const [disk, { otherFiles }] of pieces) warnOfOtherFiles(disk, otherFiles, notes, diskSource);
