@@ -48,7 +48,9 @@ export function isSwitchedOn(name: keyof typeof GLOBAL_FLAGS, words: string[]): 
 
 /** The index of the first word that is neither a flag nor a flag's value; -1 if there is none. */
 function commandIndex(words: string[]): number {
-  const anyFlags = Object.assign({}, GLOBAL_FLAGS, ...COMMANDS.map(({ flags }) => flags)) as Flags;
+  const all = [GLOBAL_FLAGS as Flags, ...COMMANDS.map(({ flags }) => flags)].flatMap((flags) => Object.entries(flags));
+  // A name may be a switch of one command, and take a value in another.
+  const anyFlags: Flags = Object.fromEntries([...all, ...all.filter(([, { type }]) => type !== 'boolean')]);
   let isInList = false;
   for (const [at, word] of words.entries()) {
     if (isFlag(word)) continue;
@@ -57,7 +59,8 @@ function commandIndex(words: string[]): number {
     if (name !== undefined) {
       const { type, array, nargs } = anyFlags[name];
       isInList = array === true && nargs === undefined;
-      const isItsValue = type !== 'boolean' || truthOf(word) !== undefined;
+      const isSwitch = type === 'boolean' || COMMANDS.find((one) => one.name === word)?.flags[name]?.type === 'boolean';
+      const isItsValue = !isSwitch || truthOf(word) !== undefined;
       if (!isItsValue) return at;
     } else {
       // As b.img in `--onto a.img b.img backup`.

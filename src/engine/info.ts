@@ -5,6 +5,7 @@ import { type DiskSummary, summariseDisk } from '../media/target.js';
 import type { Outcome } from '../job/job.js';
 import { runChecked } from './option-keys.js';
 import { LENIENT, withSets } from './open-sets.js';
+import { oemNameOf } from '../media/images/describe.js';
 import type { Image } from '../media/images/find.js';
 import type { ImageOptions } from '../media/open-source.js';
 import type { OpenSet } from '../sets/open-set.js';
@@ -15,11 +16,16 @@ export interface InfoOptions extends JobOptions, ImageOptions {
   images: Image | Image[];
 }
 
+export interface DiskInfo extends DiskSummary {
+  /** What formatted the disk, by its boot sector. */
+  oemName: string | null;
+}
+
 export interface SetInfo extends SetSummary {
   /** Files and symlinks, and their bytes. `null` if the set is encrypted. */
   files: number | null;
   bytes: number | null;
-  disks: DiskSummary[];
+  disks: DiskInfo[];
 }
 
 export interface InfoResult extends Outcome {
@@ -28,11 +34,12 @@ export interface InfoResult extends Outcome {
 
 async function describeSet(set: OpenSet): Promise<SetInfo> {
   const { archive, diskSource } = set;
-  const disks: DiskSummary[] = [];
+  const disks: DiskInfo[] = [];
   const places = new Map(diskSource.identities.map((identity) => [diskName(identity), identity]));
   for (const place of [...places.values()].sort(byDiskNumber)) {
     for (const read of await diskSource.read(place.number, place.parity)) {
-      disks.push(summariseDisk(place, read.location, read.volume));
+      const oemName = read.volume ? oemNameOf(read.volume) : null;
+      disks.push({ ...summariseDisk(place, read.location, read.volume), oemName });
     }
   }
   const { totals, encrypted } = await archive.describe();

@@ -1,5 +1,6 @@
 import type { EntryType } from '../common/entry.js';
 import { BackriteError, ErrorCode } from '../common/errors.js';
+import { attributeLetters } from '../fat/directory.js';
 import { describeGap } from '../layouts/gaps.js';
 import type { Outcome } from '../job/job.js';
 import { chooseFrom } from './extraction.js';
@@ -30,6 +31,10 @@ export interface ListEntry {
   set: number | null;
   /** The disks of that set that a restore of it reads. */
   disks: number[];
+  /** The images of those disks, as far as they were given. */
+  images: string[];
+  /** R, H and S for read-only, hidden and system. */
+  attributes: string;
   /** With `dosNames`; `null` if DOS cannot restore it. */
   dosPath?: string | null;
 }
@@ -65,9 +70,14 @@ export function list(given: ListOptions): Promise<ListResult> {
         else job.problem({ path: null, kind: 'lost', reason: describeGap(gap) });
       }
       if (tree.deletionsLost) job.warn('deletions-lost');
-      const entries = chosen.map(({ path, type, size, mtime, mode, target, holder, disks, dosPath }): ListEntry => {
+      const entries = chosen.map((listed): ListEntry => {
+        const { path, type, size, mtime, mode, target, holder, disks, dosPath } = listed;
         const set = holder ? opened.indexOf(holder) : null;
-        const entry: ListEntry = { path, type, size, mtime: isoTime(mtime), mode, set, disks: disks.slice() };
+        const images = disks.map((number) => holder?.diskSource.locate(number)).filter((image) => image !== undefined);
+        // A copy takes no more memory than it needs.
+        const where = { set, disks: disks.slice(), images: images.slice() };
+        const attributes = attributeLetters(listed);
+        const entry: ListEntry = { path, type, size, mtime: isoTime(mtime), mode, attributes, ...where };
         if (target !== undefined) entry.target = target;
         if (options.dosNames) entry.dosPath = dosPath ?? null;
         return entry;

@@ -24,6 +24,7 @@ export const SIGNATURE_AT = 510;
 export const SIGNATURE = 0xaa55;
 const LOAD_ADDRESS = 0x7c00;
 const MESSAGE_ADDRESS = LOAD_ADDRESS + MESSAGE_AT;
+const NO_SYSTEM = 'This is not a system disk. Remove it and press a key.';
 
 export const OEM_NAME_AT = 3;
 export const OEM_NAME_END = 11;
@@ -85,7 +86,7 @@ export function bootSector(geometry: Geometry, identity: Omit<VolumeIdentity, 's
   sector.write('FAT12   ', TYPE_AT, 'latin1');
   sector.set(PRINT_AND_REBOOT, CODE_AT);
   const banner = identity.banner.replace(/[^ -~]/gu, '?');
-  const message = `\r\n${banner}\r\nThis is not a system disk. Remove it and press a key.\r\n`;
+  const message = `\r\n${banner}\r\n${NO_SYSTEM}\r\n`;
   sector.write(message, MESSAGE_AT, SIGNATURE_AT - MESSAGE_AT - 1, 'latin1');
   sector.writeUInt16LE(SIGNATURE, SIGNATURE_AT);
   return sector;
@@ -115,6 +116,14 @@ export function statedGeometry(image: Buffer): Geometry | undefined {
 
 export function hasBootSignature(image: Buffer): boolean {
   return image.length >= SECTOR && image.readUInt16LE(SIGNATURE_AT) === SIGNATURE;
+}
+
+/** Whether booting it runs nothing, or only the code of `bootSector`. */
+export function lacksBootCode(image: Buffer): boolean {
+  const isOwn = PRINT_AND_REBOOT.every((byte, at) => image[CODE_AT + at] === byte);
+  if (isOwn && image.subarray(MESSAGE_AT, SIGNATURE_AT).includes(NO_SYSTEM)) return true;
+  // Code never starts with a word of zeros.
+  return image.readUInt16LE(0) === 0;
 }
 
 export function serialOf(image: Buffer): number | undefined {

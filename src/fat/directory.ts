@@ -233,3 +233,12 @@ export function isDirectorySector(sector: Buffer): boolean {
     cluster < FIRST_CLUSTER + MAX_FAT12_CLUSTERS && size <= LARGEST_FLOPPY;
   return decodeDirectory(sector, slots, DEFAULT_CODEPAGE).every((entry) => isPlausible(entry) && isOfFloppy(entry));
 }
+
+const LETTERS = { R: Attribute.ReadOnly, H: Attribute.Hidden, S: Attribute.System };
+
+export function attributeLetters(entry: Parameters<typeof attributesOf>[0]): string {
+  const attributes = attributesOf(entry);
+  return Object.entries(LETTERS)
+    .map(([letter, bit]) => (attributes & bit ? letter : ''))
+    .join('');
+}

@@ -1,6 +1,5 @@
 import { count, diskList, diskName, grouped } from '../../common/words.js';
-import type { DiskSummary } from '../../media/target.js';
-import { info, type SetInfo } from '../../engine/info.js';
+import { type DiskInfo, info, type SetInfo } from '../../engine/info.js';
 import { defineCommand } from '../command.js';
 import { READ_FLAGS } from '../disk-flags.js';
 import { shortId } from '../../sets/identity.js';
@@ -10,7 +9,7 @@ const BAR_WIDTH = 20;
 /** The columns of a disk's size and of its percent. */
 const RIGHT_ALIGNED = [2, 4];
 
-function diskRow(disk: DiskSummary): string[] {
+function diskRow(disk: DiskInfo): string[] {
   const { usedBytes, freeBytes, label, size, path } = disk;
   if (usedBytes === null || freeBytes === null) return [diskName(disk), '', '', 'no file system', '', path ?? ''];
   const share = usedBytes / (usedBytes + freeBytes);
@@ -24,6 +23,10 @@ function describe(set: SetInfo): string[] {
   const format = [formatVersion !== null && `version ${formatVersion}`, compression, set.encrypted && 'encrypted'];
   const parity = parityDisks > 0 ? ` and ${parityDisks} of parity` : '';
   const laterDisks = dataDisks === null ? ', and any after that' : '';
+  const oemNames = new Set(set.disks.map(({ oemName }) => oemName));
+  const oemName = oemNames.size === 1 && set.disks[0].oemName;
+  // Where the disks differ in it, each has it in its row.
+  const rows = set.disks.map((disk) => [...diskRow(disk), ...(oemNames.size > 1 ? [disk.oemName ?? ''] : [])]);
   const facts: [string, string | false | null][] = [
     ['made', created && localTime(created)],
     ['format', compression && format.filter(Boolean).join(', ')],
@@ -31,10 +34,11 @@ function describe(set: SetInfo): string[] {
     ['follows', parentId && `set ${shortId(parentId)} (incremental)`],
     ['holds', files !== null && `${count(files, 'file')}, ${byteSize(bytes ?? 0)}`],
     ['disks', dataDisks !== null && grouped(dataDisks) + parity],
+    ['OEM name', oemName],
     ['missing', missingDisks.length > 0 && diskList(missingDisks) + laterDisks],
   ];
   const known = facts.flatMap(([name, value]) => (value ? [[`  ${name}`, value]] : []));
-  return [setTitle(set), ...table(known), '', ...table(set.disks.map(diskRow), RIGHT_ALIGNED)];
+  return [setTitle(set), ...table(known), '', ...table(rows, RIGHT_ALIGNED)];
 }
 
 /** It comes last, where it stays on the screen. */

@@ -13,17 +13,23 @@ function nameOf({ path, type, target }: ListEntry): string {
   return type === 'symlink' ? `${path} -> ${target}` : path;
 }
 
-function* describe({ sets, entries, deleted }: ListResult, dosNames: boolean): Generator<string> {
+interface Columns {
+  dosNames?: boolean;
+  attributes?: boolean;
+}
+
+function* describe({ sets, entries, deleted }: ListResult, { dosNames, attributes }: Columns): Generator<string> {
   const disksOf = ({ set, disks }: ListEntry): string => {
     if (set === null) return 'earlier set';
     return sets.length > 1 ? `set ${set + 1}: ${ranges(disks)}` : ranges(disks);
   };
   function* rows(): Generator<string[]> {
-    yield ['size', 'time', 'disks', ...(dosNames ? ['DOS name'] : []), 'name'];
+    yield ['size', 'time', ...(attributes ? ['attributes'] : []), 'disks', ...(dosNames ? ['DOS name'] : []), 'name'];
     for (const entry of entries) {
       const size = entry.type === 'file' ? grouped(entry.size) : '';
       const dosPath = dosNames ? [entry.dosPath ?? '(not in DOS)'] : [];
-      yield [size, localTime(entry.mtime), disksOf(entry), ...dosPath, nameOf(entry)];
+      const letters = attributes ? [entry.attributes || '-'] : [];
+      yield [size, localTime(entry.mtime), ...letters, disksOf(entry), ...dosPath, nameOf(entry)];
     }
   }
   yield* longTable(rows, [0]);
@@ -40,6 +46,7 @@ export const listCommand = defineCommand({
   flags: {
     ...under('What to list', {
       ...SELECT_FLAGS,
+      attributes: toggle('Also show R, H and S for read-only, hidden and system'),
       'dos-names': toggle('Also show the 8.3 names that a restore inside DOS gives'),
     }),
     ...under('Reading the disks', { ...JOIN_FLAG, ...READ_FLAGS }),
@@ -52,10 +59,10 @@ export const listCommand = defineCommand({
     ['list images --dos-names --include "*.html"', 'what some files are called in DOS'],
   ],
   brief: true,
-  async run(images, { identity, passphraseFile, ...options }, context) {
+  async run(images, { identity, passphraseFile, attributes, ...options }, context) {
     const keys = keysOf({ identity, passphraseFile }, context, 'existing');
     const result = await list({ ...options, ...jobOf(options, context), ...keys, images });
-    return { result, lines: describe(result, options.dosNames ?? false), isAnswer: true };
+    return { result, lines: describe(result, { dosNames: options.dosNames, attributes }), isAnswer: true };
   },
   hint: fileAsImageSlip,
 });

@@ -12,9 +12,10 @@ import { canDosRestore, CODECS, COMPRESSIONS } from '../../layouts/codecs.js';
 import { RESTORER_NAME } from '../../layouts/set/disks/names.js';
 import { examineImage } from '../../media/images/examine.js';
 import type { Input } from '../../sets/input.js';
+import { isSet } from '../text.js';
 import type { Stage } from './stage.js';
 
-const USUAL_MEMORY_MB = 16;
+export const USUAL_MEMORY_MB = 16;
 /** The first megabyte, and what EMM386 and a disk cache may take. */
 const MB_FOR_DOS = 8;
 
@@ -32,6 +33,8 @@ export interface DiskSet {
   /** The program in bin/dos that restores them. Missing for the layouts that BRESTORE has no part in. */
   restorer?: string;
   hasRestorer: boolean;
+  /** They belong to no set. */
+  isOrdinary: boolean;
   /** What the emulated PC should have. */
   memoryMb: number;
   /** In KiB: the extended memory that the set needs, if any. */
@@ -115,7 +118,7 @@ export async function findDisks(options: InfoOptions): Promise<DiskSet> {
   const disks = await openDisks([...pathsByNumber.values()]);
   const hasRestorer = disks[0].open().find(RESTORER_NAME) !== undefined;
   const memoryMb = Math.max(USUAL_MEMORY_MB, Math.ceil((set.dosMemory ?? 0) / 1024) + MB_FOR_DOS);
-  return { disks, restorer, hasRestorer, memoryMb, dosMemory: set.dosMemory, findings };
+  return { disks, restorer, hasRestorer, isOrdinary: !isSet(set), memoryMb, dosMemory: set.dosMemory, findings };
 }
 
 /** Runs the emulator to its end. Its output goes to standard error, which keeps --json clean. */

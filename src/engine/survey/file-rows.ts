@@ -1,19 +1,10 @@
 // Makes a row of each file on its way out of a disk or a set.
 import { createHash } from 'node:crypto';
 import type { Entry, FileSink, Problem, Sink } from '../../common/entry.js';
-import { Attribute, attributesOf } from '../../fat/directory.js';
+import { attributeLetters } from '../../fat/directory.js';
 import type { ListedEntry } from '../../layouts/layout.js';
 import type { SurveyFile } from '../../reports/rows.js';
 import { isoTime } from '../../sets/summary.js';
-
-const LETTERS = { R: Attribute.ReadOnly, H: Attribute.Hidden, S: Attribute.System };
-
-export function attributeLetters(entry: Entry): string {
-  const attributes = attributesOf(entry);
-  return Object.entries(LETTERS)
-    .map(([letter, bit]) => (attributes & bit ? letter : ''))
-    .join('');
-}
 
 interface Source {
   folder: string;
