@@ -1,4 +1,4 @@
-import { BackriteError, ErrorCode, invalidOption } from '../common/errors.js';
+import { BackriteError, ErrorCode, hasCode, invalidOption } from '../common/errors.js';
 import { totalSize, totalsOf } from '../common/entry.js';
 import { byCaller, command, option } from '../common/option-names.js';
 import { count } from '../common/words.js';
@@ -133,6 +133,11 @@ function hasFiles(options: AddOptions, image: string): boolean {
   );
 }
 
+function adviseOnEmpty(error: unknown): never {
+  if (hasCode(error, ErrorCode.NoFilesMatch)) error.message += ` For a blank image, use ${command('format')}.`;
+  throw error;
+}
+
 async function run(options: AddOptions, job: Job): Promise<Omit<AddResult, keyof Outcome>> {
   const { codepage, inMemory, reproducible, dryRun = false } = options;
   if (options.image === '' || (options.image === undefined && !inMemory)) {
@@ -155,7 +160,7 @@ async function run(options: AddOptions, job: Job): Promise<Omit<AddResult, keyof
     const { sources, contents, from, include, exclude, filesFrom } = options;
     const choice = { sources, contents, from, include, exclude, filesFrom, codepage };
     const ways = { followsLinks: true, keepsOrder: true, fixedTime: disk.fixedTime };
-    const tree = isScanned ? await scan(choice, ways, ownPaths, job) : NO_FILES;
+    const tree = isScanned ? await scan(choice, ways, ownPaths, job).catch(adviseOnEmpty) : NO_FILES;
     if (destination.as !== undefined && (tree.entries.length !== 1 || tree.entries[0].type !== 'file')) {
       throw invalidOption(`${option('as')} is for a single file. Name just one, or use ${option('into')}.`);
     }

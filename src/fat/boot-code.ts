@@ -62,7 +62,8 @@ const loopsAtOnce = (sector: Buffer): boolean => sector[0] === SHORT_JUMP && ent
 function roomIn(sector: Buffer): number {
   const entry = entryOf(sector);
   const isEmptyTo = (end: number): boolean => isFiller(sector.subarray(BLOCK_AT, end));
-  const limit = entry >= BLOCK_AT ? entry : loopsAtOnce(sector) || isEmptyTo(CODE_AT) ? CODE_AT : 0;
+  const roomWithoutJump = loopsAtOnce(sector) || isEmptyTo(CODE_AT) ? CODE_AT : 0;
+  const limit = entry >= BLOCK_AT ? entry : roomWithoutJump;
   if (!hasBlock(sector) && !isEmptyTo(Math.min(limit, SHORT_BLOCK_END))) return 0;
   const isExtended = sector[EXTENDED_MARK_AT] === EXTENDED_MARK || isEmptyTo(CODE_AT);
   if (isExtended && limit >= TYPE_AT) return limit >= CODE_AT ? CODE_AT : TYPE_AT;
