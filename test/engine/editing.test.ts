@@ -223,3 +223,12 @@ test.for(SEEDS)('fsck.fat and mtools agree with random commands, seed %i', async
     if (fs.readdirSync(model).length > 0) expect(contentsOf(image)).toEqual(hashesOf(model));
   }
 });
+
+test('format makes the folder of its images, but not in a dry run', async () => {
+  const folder = join(scratch(), 'usb');
+  const options = { image: join(folder, 'DSKA0010.IMG'), count: 2, size: 360 };
+  await format({ ...options, dryRun: true });
+  expect(fs.existsSync(folder)).toBe(false);
+  await format(options);
+  expect(fs.readdirSync(folder)).toEqual(['DSKA0010.IMG', 'DSKA0011.IMG']);
+});

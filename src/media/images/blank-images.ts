@@ -73,7 +73,10 @@ export async function writeBlanks(
   const replacement = new ImageReplacement(job);
   try {
     for (const path of paths.filter(exists)) findOriginal(path);
-    if (isWritten) await replacement.claim(paths, { waitSeconds: WAIT_SECONDS });
+    if (isWritten) {
+      await replacement.makeFolder(dirname(paths[0]));
+      await replacement.claim(paths, { waitSeconds: WAIT_SECONDS });
+    }
     if (paths.length > 0) checkSlots(paths, job);
     // A blank in memory takes the place of no file.
     const predecessors = places.map((place) =>

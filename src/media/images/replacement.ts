@@ -53,12 +53,19 @@ export class ImageReplacement {
 
   /** Locks a whole folder, which it makes if need be. Call it first before any `claim`. */
   async claimFolder(folder: string): Promise<void> {
+    await this.makeFolder(folder);
+    await guarded(folder, async () => {
+      if (!this.changes.has(realpathSync(folder))) await this.lock(realpathSync(folder), 'all', folder);
+    });
+  }
+
+  /** What this makes goes again if nothing is committed. */
+  async makeFolder(folder: string): Promise<void> {
     await guarded(folder, async () => {
       for (let path = resolve(folder); !existsSync(path) && path !== dirname(path); path = dirname(path)) {
         this.created.push(path);
       }
       if (this.created.length > 0) await mkdir(folder, { recursive: true });
-      if (!this.changes.has(realpathSync(folder))) await this.lock(realpathSync(folder), 'all', folder);
     });
   }
 
