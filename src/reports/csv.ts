@@ -47,6 +47,7 @@ const FILE_COLUMNS: Columns<SurveyFile> = {
   state: (file) => file.state,
   note: (file) => file.note,
   saved_as: (file) => file.savedAs,
+  origin: (file) => file.origin,
 };
 
 function cellOf(value: Value): string {

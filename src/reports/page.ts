@@ -20,7 +20,12 @@ const BODY = /* HTML */ `
     <section id="files">
       <h2>Files <small id="file-count" role="status"></small></h2>
       <div class="controls">
-        <input id="search" type="search" aria-label="Search the files" placeholder="Words, *.WK1 or a hash" />
+        <input
+          id="search"
+          type="search"
+          aria-label="Search the files"
+          placeholder="Words, *.WK1, a hash, is:deleted or is:unpacked"
+        />
         <select id="file-state" aria-label="State of the files">
           <option value="">any state</option>
         </select>

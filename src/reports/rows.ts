@@ -60,6 +60,8 @@ export interface SurveyFile {
   note: string | null;
   /** Where a rescue has put it, below the folder `to`: "files/box 1/letters/A.TXT". */
   savedAs: string | null;
+  /** `file`: it is on its disk or in its set. `deleted`: it was. `unpacked`: it is in a packed file there. */
+  origin: 'file' | 'deleted' | 'unpacked';
 }
 
 /** Something that a person should look at. */

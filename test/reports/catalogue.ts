@@ -43,5 +43,6 @@ export const file = (given: Partial<Catalogue['files'][number]>): Catalogue['fil
   state: 'unproved',
   note: null,
   savedAs: `files/a/${given.path ?? 'A.TXT'}`,
+  origin: 'file',
   ...given,
 });

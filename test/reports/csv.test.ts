@@ -56,9 +56,9 @@ test('files.csv has a header and a row for each file, in local time', () => {
     file({ folder: '=x', mtime: null, sha256: null, state: 'lost', savedAs: null }),
   ];
   expect([...filesCsv({ disks: [], files, concerns: [] })].join('').split('\r\n')).toEqual([
-    '\ufeffpath,images,size,time,attributes,sha256,state,note,saved_as',
-    `a/A.TXT,"1.img; 2.img",5,1991-02-03 04:05:06,RH,${'cd'.repeat(32)},unproved,,files/a/A.TXT`,
-    "'=x/A.TXT,attic/a.img,5,,,,lost,,",
+    '\ufeffpath,images,size,time,attributes,sha256,state,note,saved_as,origin',
+    `a/A.TXT,"1.img; 2.img",5,1991-02-03 04:05:06,RH,${'cd'.repeat(32)},unproved,,files/a/A.TXT,file`,
+    "'=x/A.TXT,attic/a.img,5,,,,lost,,,file",
     '',
   ]);
 });

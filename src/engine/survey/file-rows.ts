@@ -69,6 +69,7 @@ export class FileRows implements Sink {
       state: isProved ? 'proved' : 'unproved',
       note: null,
       savedAs: null,
+      origin: 'file',
     };
     this.rows.set(path, row);
     return row;

@@ -19,7 +19,8 @@ function withEarlierRows(catalogue: Catalogue, saved: RescueFolder): Catalogue {
   const seen = new Set(catalogue.disks.map(({ path }) => path));
   const images = new Set<string>();
   for (const [list, row] of saved.earlierRows<Line>()) {
-    if (list === 'files' && folders.has(row.folder)) all.files.push(row);
+    // An earlier release wrote no origin.
+    if (list === 'files' && folders.has(row.folder)) all.files.push({ ...row, origin: row.origin ?? 'file' });
     if (list === 'concerns' && images.has(row.image)) all.concerns.push(row);
     if (list === 'disks' && folders.has(row.folder ?? '') && !seen.has(row.path)) {
       all.disks.push(row);

@@ -34,8 +34,8 @@ function diskRow(disk: Catalogue['disks'][number]): object {
 function fileRow(file: SurveyFile): unknown[] {
   const time = file.mtime === null ? '' : localTime(file.mtime);
   const link = file.savedAs === null ? null : linkTo(file.savedAs);
-  const { images, size, attributes, sha256, state, note } = file;
-  return [childOf(file.folder, file.path), images, size, time, attributes, sha256, state, note, link];
+  const { images, size, attributes, sha256, state, note, origin } = file;
+  return [childOf(file.folder, file.path), images, size, time, attributes, sha256, state, note, link, origin];
 }
 
 export function* dataOf(catalogue: Catalogue): Generator<string> {

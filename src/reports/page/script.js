@@ -17,9 +17,10 @@ export function readRows(name) {
 }
 
 export function readFiles(states) {
-  return readRows('files').map(([path, images, size, time, attributes, sha256, state, note, link]) => {
+  return readRows('files').map(([path, images, size, time, attributes, sha256, state, note, link, origin]) => {
     const { tone, meaning } = states[state];
-    return { path, images, size, time, attributes, sha256, state, note, link, tone, meaning, key: searchKey(path) };
+    const key = searchKey(path);
+    return { path, images, size, time, attributes, sha256, state, note, link, origin, tone, meaning, key };
   });
 }
 
@@ -176,6 +177,7 @@ export function testFor(term) {
     const image = unquoted(term.slice('on:'.length));
     return (row) => row.images?.includes(image);
   }
+  if (term.startsWith('is:')) return (row) => row.origin === searchKey(term.slice('is:'.length));
   const word = searchKey(term).replaceAll('"', '');
   const path = word.replaceAll('\\', '/');
   if (/^[\da-f]{8,}$/.test(word)) return (row) => row.sha256?.startsWith(word) || row.key.includes(word);
@@ -211,7 +213,7 @@ export function searchFor(query) {
 
 // Files
 
-export function fileItem({ path, images, size, time, attributes, sha256, state, note, link, tone, meaning }) {
+export function fileItem({ path, images, size, time, attributes, sha256, state, note, link, origin, tone, meaning }) {
   const [folder, name] = splitPath(path);
   const where = `on ${images.slice(0, 3).join(', ')}${images.length > 3 ? ` and ${images.length - 3} more` : ''}`;
   return make(
@@ -219,6 +221,7 @@ export function fileItem({ path, images, size, time, attributes, sha256, state, 
     make(
       'div',
       make('span.name', make('bdi.soft', folder), make('bdi', link ? makeLink(link, name) : name)),
+      origin !== 'file' && make('small', searchLink(`is:${origin}`, origin)),
       Object.assign(make('small', where, attributes && ` · ${attributes}`), { title: images.join('\n') }),
       note && make('small.note', note),
     ),
