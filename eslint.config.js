@@ -11,10 +11,11 @@ const FLOORS = [
   ['media', 'reports'],
   ['sets'],
   ['layouts', 'containers', 'files', 'job'],
+  ['archives'],
   ['fat'],
   ['common'],
 ];
-const WITHOUT_HOST_FILES = ['engine', 'reports', 'sets', 'layouts', 'containers', 'job', 'fat'];
+const WITHOUT_HOST_FILES = ['engine', 'reports', 'sets', 'layouts', 'containers', 'job', 'archives', 'fat'];
 
 function rulesFor(folder, floor) {
   const forbidden = FLOORS.slice(0, floor + 1)

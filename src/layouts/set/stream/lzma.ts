@@ -1,6 +1,7 @@
 // One xz stream from a buffer, and back: the settings of each level, in 7-Zip's words.
-import { runSevenZip, xzFailed } from './seven-zip.js';
+import { cannotRun, runSevenZip } from '../../../archives/seven-zip.js';
 
+const USER = 'The xz codec';
 const DATA_ERROR = 2;
 
 const QUICK = 'a=0:mf=hc4';
@@ -36,8 +37,12 @@ const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.
 /** A stream with one block and a CRC-32. Its dictionary is smaller than the level's where the data is. */
 export async function compress(input: Buffer, level: number, tuning: Tuning): Promise<Buffer> {
   const words = ['a', '-txz', '-bd', '-mcrc=4', ...methodFor(level, tuning), 'member.xz', 'member'];
-  const { exitCode, output } = await runSevenZip({ words, inputName: 'member', input, outputName: 'member.xz' });
-  if (!output) throw xzFailed(`7-Zip ended with code ${exitCode}`);
+  const { exitCode, output } = await runSevenZip(USER, {
+    words,
+    inputs: new Map([['member', input]]),
+    outputName: 'member.xz',
+  });
+  if (!output) throw cannotRun(USER, `7-Zip ended with code ${exitCode}`);
   return asBuffer(output);
 }
 
@@ -47,8 +52,8 @@ export async function compress(input: Buffer, level: number, tuning: Tuning): Pr
  */
 export async function decompress(input: Buffer, keepsPartial: boolean = false): Promise<Buffer | undefined> {
   const words = ['x', '-txz', '-bd', 'member.xz'];
-  const call = { words, inputName: 'member.xz', input, outputName: 'member', keepsPartial };
-  const { exitCode, output } = await runSevenZip(call);
-  if (exitCode !== 0 && exitCode !== DATA_ERROR) throw xzFailed(`7-Zip ended with code ${exitCode}`);
+  const call = { words, inputs: new Map([['member.xz', input]]), outputName: 'member', keepsPartial };
+  const { exitCode, output } = await runSevenZip(USER, call);
+  if (exitCode !== 0 && exitCode !== DATA_ERROR) throw cannotRun(USER, `7-Zip ended with code ${exitCode}`);
   return output && asBuffer(output);
 }
