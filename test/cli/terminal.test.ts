@@ -219,7 +219,7 @@ describe('the guide', () => {
     const terminal = openTerminal((await makeSet({ a: 'a' })).root);
     await terminal.start('backrite');
     await terminal.shows(/Check a set/);
-    terminal.press('Up', 'Up', 'Enter');
+    terminal.press('Down', 'Down', 'Down', 'Enter');
     await terminal.answer(/Which folder holds the images/);
     await terminal.shows(/sound[^]*backrite verify images\n/);
     await terminal.start('backrite');

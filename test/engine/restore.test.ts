@@ -70,11 +70,11 @@ describe('an odd image', () => {
     const set = await makeSet({ a: 'a' });
     editImage(set.images[0], (image) => {
       for (let at = 0; (at = image.indexOf('BACKRITE\x01\0', at + 1)) > 0;) {
-        image[at + 8] = 2;
+        image[at + 8] = 3;
         image.writeUInt32LE(crc32(image.subarray(at, at + 508)), at + 508);
       }
     });
-    await expect(restoreTo(set.folder)).rejects.toThrow(/format version 2.*Upgrade/);
+    await expect(restoreTo(set.folder)).rejects.toThrow(/format version 3.*Upgrade/);
   });
 });
 

@@ -140,7 +140,8 @@ describe('without parity', () => {
     expect(alone.complete).toBe(false);
     expect(alone.entries).toEqual(expect.arrayContaining(all.filter(({ disks }) => `${disks}` === '3')));
     expect(alone.entries.length).toBeGreaterThan(5);
-    expect(await list({ images: set.images[4] })).toMatchObject({ complete: true, entries: all });
+    const entries = all.map((entry) => ({ ...entry, images: entry.images.filter((image) => image === set.images[4]) }));
+    expect(await list({ images: set.images[4] })).toMatchObject({ complete: true, entries });
   });
 
   test('images inside a backup are not mistaken for its own', async () => {

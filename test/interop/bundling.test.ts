@@ -40,7 +40,7 @@ test('a program gives the same when esbuild has bundled it, far from any package
   ] as const) {
     const outfile = join(scratch(), name);
     const settings = { bundle: true, platform: 'node', logLevel: 'error' } as const;
-    await build({ ...settings, entryPoints: [join(folder, 'main.mjs')], outfile, format, minify });
+    await build({ ...settings, entryPoints: [join(folder, 'main.mjs')], outfile, format, minify, keepNames: minify });
     expect(readFileSync(outfile, 'utf8')).not.toMatch(/(require\(|from ?)["']backrite["']/);
     expect(run(outfile)).toEqual(expected);
   }

@@ -73,16 +73,15 @@ test('a corrupt byte costs the file that it is in, and no other', () => {
   expect(restore(images)).toEqual({ errorlevel: 3, files: expected, output: expect.stringContaining(`Lost: ${lost}`) });
 });
 
-test('in an xz-dos set of three disks, a corrupt byte costs only the files of its member', () => {
+test('in an xz-dos set of three disks, a corrupt byte costs only the rest of its member', () => {
   const files = { a: '', 'b.bin': noise(2_300_000), 'c.txt': prose(200_000), 'd.bin': noise(900_000, 1), e: '' };
   const { images, expected } = backUp(files, ['--compress', 'xz-dos']);
   expect(images).toHaveLength(3);
   const image = readFileSync(images[1]);
   image[100_000] ^= 1;
   writeFileSync(images[1], image);
-  delete expected.A;
   delete expected['B.BIN'];
-  const output = expect.stringContaining('Lost: A\nLost: B.BIN\nGoing on at C.TXT');
+  const output = expect.stringContaining('Lost: B.BIN\nGoing on at C.TXT');
   expect(restore(images)).toEqual({ errorlevel: 3, files: expected, output });
 });
 
