@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { build } from 'esbuild';
+import { build, transformSync } from 'esbuild';
 import { LOADER, writeBundledFiles } from './bundled-files.js';
 import { readJson, ROOT } from './project.js';
 
@@ -102,12 +102,26 @@ const withLoader = {
   },
 };
 
+/** A worker's code goes as the text of its `serve` function, which a user's bundler could rewrite. So it is a string. */
+const workersAsText = {
+  name: 'workers-as-text',
+  setup(bundler) {
+    bundler.onLoad({ filter: /\.ts$/ }, ({ path }) => {
+      const source = readFileSync(path, 'utf8');
+      if (!source.includes('serve.toString()')) return undefined;
+      const { code } = transformSync(/^function serve\([^]*?^}$/m.exec(source)[0], { loader: 'ts' });
+      return { contents: source.replaceAll('serve.toString()', () => JSON.stringify(code)), loader: 'ts' };
+    });
+  },
+};
+
 /** The library imports its dependencies. age-encryption is bundled, since it would add 6 MB to an install. */
 export async function bundleLibrary(outdir) {
   const loader = `./${LOADER.name}`;
   const external = [...Object.keys(readJson(ROOT, 'package.json').dependencies), loader];
+  const plugins = [withLoader, workersAsText];
   const [inputs] = await Promise.all([
-    bundle({ entryPoints: ['src/index.ts'], outdir, format: 'esm', splitting: true, external, plugins: [withLoader] }),
+    bundle({ entryPoints: ['src/index.ts'], outdir, format: 'esm', splitting: true, external, plugins }),
     writeBundledFiles(outdir, UNBUNDLED),
   ]);
   return inputs;
