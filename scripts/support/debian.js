@@ -24,6 +24,7 @@ const PACKAGES = {
   'mkfs.exfat': 'exfatprogs',
   'mkfs.fat': 'dosfstools',
   'mount.exfat-fuse': 'exfat-fuse',
+  'mspack.h': 'libmspack-dev',
   mtools: 'mtools',
   mtype: 'mtools',
   nasm: 'nasm',
@@ -35,7 +36,7 @@ const PACKAGES = {
 };
 /** Too large to install unasked. Outside CI, their tests run only where they are there already. */
 const ONLY_FOR_CI = { wine: ['wine', 'wine64'] };
-const SEARCHED_FOLDERS = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin', '/sbin'];
+const SEARCHED_FOLDERS = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin', '/sbin', '/usr/include'];
 
 export const isInstalled = (program) => SEARCHED_FOLDERS.some((folder) => existsSync(join(folder, program)));
 

@@ -7,9 +7,10 @@ import type { TestContext } from 'vitest';
 const PATH = [process.env.PATH, '/usr/sbin', '/sbin'].join(delimiter);
 const OUTSIDE_IMAGES = fileURLToPath(new URL('../../../shared', import.meta.url));
 
-/** Skips the test without these programs, except in CI, where that is a failure. */
+/** Skips the test without these programs or C headers, except in CI, where that is a failure. */
 export function needs(context: TestContext, ...tools: string[]) {
-  const missing = tools.filter((tool) => !PATH.split(delimiter).some((folder) => existsSync(join(folder, tool))));
+  const folders = [...PATH.split(delimiter), '/usr/include'];
+  const missing = tools.filter((tool) => !folders.some((folder) => existsSync(join(folder, tool))));
   if (missing.length === 0) return;
   if (process.env.CI) throw new Error(`${missing.join(', ')} must be installed in CI`);
   context.skip(`${missing.join(', ')} is not installed`);

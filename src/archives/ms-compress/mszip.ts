@@ -31,5 +31,5 @@ export function expandMsZip(packed: Buffer, output: Output): void {
     output.append(bytes);
     at += length;
   }
-  if (at < packed.length && !output.isFull) throw runsOn();
+  if (at < packed.length) throw runsOn();
 }
