@@ -37,9 +37,12 @@ export interface Format {
   matches(start: Buffer, size: number): boolean;
 }
 
+/** Counts bytes that are unpacked on another thread. */
+export type Spend = (bytes: number) => void;
+
 export interface Container extends Format {
   /** The files in it, each a raw image or another container. Throws a refusal. */
-  open(file: ImageFile): ImageFile[] | Promise<ImageFile[]>;
+  open(file: ImageFile, spend: Spend): ImageFile[] | Promise<ImageFile[]>;
 }
 
 export const hasText = (bytes: Buffer, text: string, at: number = 0): boolean =>
@@ -75,8 +78,13 @@ export function withUnreadable(image: Buffer, sectors: number[]): Disk {
 }
 
 /** For formats in which one unreadable byte spoils the rest. */
-export function readBytes(file: ImageFile, position: number = 0, length: number = file.size): Buffer {
-  if (length > 2 * LARGEST_UNPACKED) throw tooLarge(file);
+export function readBytes(
+  file: ImageFile,
+  position: number = 0,
+  length: number = file.size,
+  most: number = 2 * LARGEST_UNPACKED,
+): Buffer {
+  if (length > most) throw tooLarge(file);
   const { image, unreadable } = file.read(position, length);
   if (unreadable.length > 0) throw refusal(file, 'unreadable in parts. Use another copy of it.', ErrorCode.CannotRead);
   return image;

@@ -26,9 +26,13 @@ export class Effort {
     return this.reads > MOST_READS || this.bytes > FREE_BYTES + USUAL_RATIO * this.fileSize + BYTES_A_DISK * disks;
   }
 
+  readonly spend = (bytes: number): void => {
+    this.bytes += bytes;
+  };
+
   /** Counts what `work` unpacks before it returns. */
   count<Result>(work: () => Result): Result {
-    return bytesUnpackedBy(work, (bytes) => (this.bytes += bytes));
+    return bytesUnpackedBy(work, this.spend);
   }
 
   /** The same file, whose reads count. */

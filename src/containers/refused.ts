@@ -85,8 +85,6 @@ export const REFUSED: RefusedFormat[] = [
   refused('a file of pack or of SCO compress', 'Unpack it first, with gzip.', ['\x1f\x1e', '\x1f\xa0']),
   refused('a bzip2 file', UNPACK, ['BZh']),
   refused('a Zstandard file', UNPACK, ['\x28\xb5\x2f\xfd']),
-  refused('a RAR archive', UNPACK, ['Rar!\x1a\x07']),
-  refused('a 7-Zip archive', UNPACK, ['7z\xbc\xaf\x27\x1c']),
   refused('a tar archive', UNPACK, (start) => hasText(start, 'ustar', 257)),
   refused('a FAT32 volume', MOUNT, (start) => hasText(start, 'FAT32', FAT32_TYPE_AT)),
   refused('a FAT16 volume', MOUNT, statesFat16),

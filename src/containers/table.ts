@@ -7,6 +7,7 @@ import { dim } from './dim.js';
 import { gzip } from './gzip.js';
 import { anex86, anyHeader, diskCopy, saveDskF } from './headers.js';
 import { imageDisk } from './imd.js';
+import { archiveInProgram, OTHER_ARCHIVES } from './other-archives.js';
 import { partitioned } from './partitions.js';
 import { OF_OTHER_PROGRAMS, REFUSED, type RefusedFormat } from './refused.js';
 import { teledisk } from './td0.js';
@@ -24,6 +25,7 @@ const FORMATS: (Container | RefusedFormat)[] = [
   gzip,
   compress,
   zip,
+  ...OTHER_ARCHIVES,
   anex86,
   dim,
   saveDskF,
@@ -34,6 +36,8 @@ const FORMATS: (Container | RefusedFormat)[] = [
   ...REFUSED,
 ];
 
+const isProgram = (start: Buffer): boolean => PROGRAM_STARTS.some((text) => hasText(start, text));
+
 /** Nothing for a raw image, or for what is no image at all. */
 function formatByStart(start: Buffer, size: number): Container | RefusedFormat | undefined {
   return FORMATS.find((format) => format.matches(start, size));
@@ -43,7 +47,7 @@ function formatByStart(start: Buffer, size: number): Container | RefusedFormat |
 function isZipBehindOtherBytes(file: ImageFile, start: Buffer): boolean {
   const shift = statedGeometry(start) ? undefined : findZip(file)?.shift;
   if (shift === undefined) return false;
-  if (shift <= 0 || PROGRAM_STARTS.some((text) => hasText(start, text))) return true;
+  if (shift <= 0 || isProgram(start)) return true;
   const mayBeOnDisk = (shift % SECTOR === 0 && shift >= SMALLEST_SYSTEM_AREA) || standardGeometry(file.size / 1024);
   return !mayBeOnDisk && !anyHeader.matches(start.subarray(0, shift), file.size);
 }
@@ -52,7 +56,9 @@ function isZipBehindOtherBytes(file: ImageFile, start: Buffer): boolean {
 export function formatOf(file: ImageFile, start: Buffer): Container | RefusedFormat | undefined {
   const format = formatByStart(start, file.size);
   const hasSignature = format !== undefined && format !== anyHeader;
-  return !hasSignature && isZipBehindOtherBytes(file, start) ? zip : format;
+  if (hasSignature) return format;
+  if (isZipBehindOtherBytes(file, start)) return zip;
+  return (isProgram(start) && !statedGeometry(start) && archiveInProgram(file)) || format;
 }
 
 /** For those who need a raw image, to write to. Completes "The file is …"; nothing for a raw image. */

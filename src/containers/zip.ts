@@ -1,9 +1,9 @@
 // ZIP, and WinImage's IMZ, which is a ZIP of one image. yauzl lists the archive without reading it whole.
 import { crc32, inflateRawSync } from 'node:zlib';
 import type { Entry, ZipFile } from 'yauzl';
+import { SEVEN_ZIP_METHODS, unpackZipMembers } from '../archives/zip-members.js';
 import type { Disk } from '../common/disk.js';
-import { BackriteError, causeOf, ErrorCode } from '../common/errors.js';
-import { MAX_DISKS, MAX_PARITY_DISKS } from '../common/limits.js';
+import { BackriteError, causeOf } from '../common/errors.js';
 import { shippedPackage } from '../common/shipped-file.js';
 import {
   type Container,
@@ -13,25 +13,32 @@ import {
   LARGEST_UNPACKED,
   readBytes,
   refusal,
+  type Spend,
   tooLarge,
   unpackedFile,
 } from './container.js';
-import { isMapfileName } from './ddrescue.js';
+import {
+  asSiblings,
+  FOLDER_OR_FINDER_NOTES,
+  heldFile,
+  MOST_ENTRIES,
+  SEVEN_ZIP_START,
+  tooLargeToHold,
+  tooManyImages,
+} from './members.js';
 import { bareZip, findZip } from './zip-bounds.js';
 
 type Yauzl = typeof import('yauzl');
 
 const STORED = 0;
 const DEFLATED = 8;
-const MOST_IMAGES = MAX_DISKS + MAX_PARITY_DISKS;
-/** Each image may have a folder, a mapfile and the Finder's notes on it. */
-const MOST_ENTRIES = 4 * MOST_IMAGES;
-const FOLDER_OR_FINDER_NOTES = /\/$|^__MACOSX\//;
 const UNPACK = 'Unpack it with 7-Zip or unzip first.';
 
-export function tooManyImages(file: ImageFile): BackriteError {
-  const what = `an archive of more than ${MAX_DISKS} files. Unpack it, and give the images of one set.`;
-  return refusal(file, what, ErrorCode.LimitExceeded);
+interface Listed {
+  location: string;
+  entry: Entry;
+  /** Where its data begins. Missing if its header is. */
+  start?: number;
 }
 
 function openArchive(yauzl: Yauzl, file: ImageFile): Promise<ZipFile> {
@@ -49,15 +56,15 @@ function openArchive(yauzl: Yauzl, file: ImageFile): Promise<ZipFile> {
   return yauzl.fromRandomAccessReaderPromise(new Reader(), file.size, { decodeStrings: false, autoClose: false });
 }
 
-/** Whatever is wrong with an entry shows when it is read, and costs no other. `start` is missing if its header is. */
-function entryFile(archive: ImageFile, location: string, entry: Entry, start: number | undefined): ImageFile {
+/** Whatever is wrong with an entry shows when it is read, and costs no other. */
+function entryFile(archive: ImageFile, { location, entry, start }: Listed): ImageFile {
   const file = unpackedFile(location, unpack, entry.uncompressedSize);
   function unpack(): Disk {
     const { compressionMethod: method, compressedSize, uncompressedSize } = entry;
     if (uncompressedSize > LARGEST_UNPACKED) throw tooLarge(file);
     if (entry.isEncrypted()) throw refusal(file, `locked with a password. ${UNPACK}`);
-    if (method !== STORED && method !== DEFLATED) throw refusal(file, `packed by ZIP's method ${method}. ${UNPACK}`);
     if (start === undefined) throw refusal(file, 'damaged: its header is lost. Use another copy of the archive.');
+    if (method !== STORED && method !== DEFLATED) throw refusal(file, `packed by ZIP's method ${method}. ${UNPACK}`);
     const packed = readBytes(archive, start, compressedSize);
     const image = method === STORED ? packed : inflated(file, packed, inflateRawSync);
     if (image.length === uncompressedSize && crc32(image) === entry.crc32) return { image, unreadable: [] };
@@ -66,34 +73,57 @@ function entryFile(archive: ImageFile, location: string, entry: Entry, start: nu
   return file;
 }
 
-async function listFiles(archive: ImageFile): Promise<ImageFile[]> {
+function isForSevenZip({ entry, start }: Listed): boolean {
+  const isSmall = entry.uncompressedSize <= LARGEST_UNPACKED && entry.compressedSize <= 2 * LARGEST_UNPACKED;
+  return SEVEN_ZIP_METHODS.includes(entry.compressionMethod) && isSmall && !entry.isEncrypted() && start !== undefined;
+}
+
+/** All in one run. */
+async function throughSevenZip(archive: ImageFile, listed: Listed[], spend: Spend): Promise<Map<Listed, ImageFile>> {
+  if (listed.length === 0) return new Map();
+  const { MOST_ARCHIVE_BYTES } = await import('../archives/archive.js');
+  const total = listed.reduce((sum, { entry }) => sum + Math.max(entry.uncompressedSize, entry.compressedSize), 0);
+  if (total > MOST_ARCHIVE_BYTES) throw tooLargeToHold(archive, MOST_ARCHIVE_BYTES);
+  spend(SEVEN_ZIP_START + total);
+  const members = await unpackZipMembers(
+    listed.map(({ entry, start }) => ({
+      flags: entry.generalPurposeBitFlag,
+      method: entry.compressionMethod,
+      crc: entry.crc32,
+      size: entry.uncompressedSize,
+      // What is unreadable fails its CRC, and costs no other file.
+      packed: archive.read(start!, entry.compressedSize).image,
+    })),
+  );
+  return new Map(listed.map((each, at) => [each, heldFile(each.location, each.entry.uncompressedSize, members[at])]));
+}
+
+async function listFiles(archive: ImageFile, spend: Spend): Promise<ImageFile[]> {
   const yauzl = shippedPackage('yauzl') as Yauzl;
   const zipFile = await openArchive(yauzl, archive);
   if (zipFile.entryCount > MOST_ENTRIES) throw tooManyImages(archive);
-  const files: ImageFile[] = [];
-  const neighbour = (location: string): ImageFile | undefined => files.find((file) => file.location === location);
+  const listed: Listed[] = [];
   for await (const entry of zipFile.eachEntry()) {
     const name = yauzl.getFileNameLowLevel(entry.generalPurposeBitFlag, entry.fileNameRaw, entry.extraFields, false);
     if (FOLDER_OR_FINDER_NOTES.test(name)) continue;
     const header = await zipFile.readLocalFileHeaderPromise(entry, { minimal: true }).catch(() => undefined);
-    files.push({
-      ...entryFile(archive, `${archive.location}/${name}`, entry, header?.fileDataStart),
-      neighbour,
-      siblings: () => files,
-    });
+    listed.push({ location: `${archive.location}/${name}`, entry, start: header?.fileDataStart });
   }
-  if (files.filter((file) => !isMapfileName(file.location)).length > MOST_IMAGES) throw tooManyImages(archive);
-  return files;
+  const held = await throughSevenZip(archive, listed.filter(isForSevenZip), spend);
+  return asSiblings(
+    archive,
+    listed.map((each) => held.get(each) ?? entryFile(archive, each)),
+  );
 }
 
 export const zip: Container = {
   name: 'a ZIP archive or zipped (IMZ) image',
   // PKZIP starts with PK00 where it was ready to span disks and did not have to.
   matches: (start) => ['PK\x03\x04', 'PK00PK\x03\x04', 'PK\x05\x06'].some((text) => hasText(start, text)),
-  async open(file) {
+  async open(file, spend) {
     try {
       const bounds = findZip(file);
-      return await listFiles(bounds ? bareZip(file, bounds) : file);
+      return await listFiles(bounds ? bareZip(file, bounds) : file, spend);
     } catch (error) {
       if (error instanceof BackriteError) throw error;
       const cause = causeOf(error).replace(/\..*/s, '');

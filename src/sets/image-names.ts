@@ -15,7 +15,7 @@ const GOTEK_NAME = /^(dska)(\d{4})(.*)$/i;
 const LAST_GOTEK_SLOT = 999;
 /** A path, a template, a hidden file, or the name of a parity disk. */
 const UNFIT_NAME = /[/\\%#]|^\.|^parity\d/i;
-const PACKERS_ENDING = /\.(gz|xz|bz2|zst|zip|7z|rar)$/;
+const PACKERS_ENDING = /\.(gz|xz|bz2|zst|zip|7z|rar|arj|lzh|lha)$/;
 
 const partsOf = (name: string): string[] | undefined => (GOTEK_NAME.exec(name) ?? NUMBERED_NAME.exec(name))?.slice(1);
 

@@ -1,7 +1,8 @@
-// Unpacks one file and checks it. No size that a record states decides how much is held in memory.
+// Unpacks one file and checks it. Only a file that goes through 7-Zip is held in memory whole.
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { crc32, createInflateRaw } from 'node:zlib';
+import { SEVEN_ZIP_METHODS, unpackZipMembers } from '../../archives/zip-members.js';
 import type { FileSink } from '../../common/entry.js';
 import { BackriteError, systemCode } from '../../common/errors.js';
 import { MAX_DISKS } from '../../common/limits.js';
@@ -27,10 +28,13 @@ const STORED = 0;
 const DEFLATED = 8;
 const ZIP64_SIZE = 0xffffffff;
 const INFLATED_AT_ONCE = 64 * 1024;
-// prettier-ignore
+const LARGEST_HELD = 128 * 1024 * 1024;
 const METHOD_NAMES: Partial<Record<number, string>> = {
-  1: 'Shrink', 2: 'Reduce', 3: 'Reduce', 4: 'Reduce', 5: 'Reduce', 6: 'Implode', 9: 'Deflate64', 10: 'DCL Implode',
-  12: 'bzip2', 14: 'LZMA', 93: 'Zstandard', 95: 'xz', 98: 'PPMd',
+  2: 'Reduce',
+  3: 'Reduce',
+  4: 'Reduce',
+  5: 'Reduce',
+  10: 'DCL Implode',
 };
 
 /** Why a file cannot be unpacked however sound it is. */
@@ -39,7 +43,10 @@ export function whyUnsupported({ flags, method, size, packedSize }: LocalHeader)
   if (flags & Flag.Encrypted) cause = 'it is locked with a password';
   else if (size === ZIP64_SIZE || packedSize === ZIP64_SIZE) cause = 'it has ZIP64 sizes, which backrite does not read';
   else if (method === STORED || method === DEFLATED) return undefined;
-  else cause = `it is packed by ${METHOD_NAMES[method] ?? `method ${method}`}, which backrite does not unpack`;
+  else if (!SEVEN_ZIP_METHODS.includes(method)) {
+    cause = `it is packed by ${METHOD_NAMES[method] ?? `method ${method}`}, which backrite does not unpack`;
+  } else if (Math.max(size, packedSize) <= LARGEST_HELD) return undefined;
+  else cause = `it has over ${LARGEST_HELD / 2 ** 20} MB, which backrite unpacks only from store and deflate`;
   return (
     `${cause}. Restore each disk with ${option('layout', 'disk')}, name the pieces NAME.z01, NAME.z02 and so on ` +
     'with NAME.zip last, and open that with 7-Zip'
@@ -87,6 +94,17 @@ class Unpacking {
     }
   }
 
+  async throughSevenZip(): Promise<void> {
+    const pieces: Buffer[] = [];
+    // The next disk may be read into the same memory.
+    for await (const bytes of this.unbroken()) pieces.push(Buffer.from(bytes));
+    if (this.failure) return;
+    const [{ data, failure }] = await unpackZipMembers([{ ...this.file.record, packed: Buffer.concat(pieces) }]);
+    const disks = this.disks.length > 0 ? this.disks : [this.file.start.disk];
+    if (data) await this.put(data, 0);
+    else this.failure = { reason: `${failure} (${diskList(disks)})`, disks };
+  }
+
   /** False if there is more than the record says. */
   private async put(bytes: Buffer, position: number): Promise<boolean> {
     this.written += bytes.length;
@@ -124,7 +142,9 @@ export async function unpack(stream: SpannedStream, file: ZipFile, write: Write)
   const header = await readHeader(stream, file);
   // PKZIP writes no extra field, so the data may be found even without its header.
   const unpacking = new Unpacking(stream, file, header?.length ?? LOCAL_LENGTH + record.name.length, write);
-  await (record.method === STORED ? unpacking.copy() : unpacking.inflate());
+  if (record.method === STORED) await unpacking.copy();
+  else if (record.method === DEFLATED) await unpacking.inflate();
+  else await unpacking.throughSevenZip();
   const { failure, crc, written } = unpacking;
   const disks = unpacking.disks.length > 0 ? unpacking.disks : [start.disk];
   if (failure) return failure;

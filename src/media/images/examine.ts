@@ -8,9 +8,9 @@ import { span } from '../../common/words.js';
 import { type Container, type ImageFile, refusal, unpackedFile } from '../../containers/container.js';
 import { MAPPED_IMAGE, withMapfile } from '../../containers/ddrescue.js';
 import { Effort, tooMuchWork } from '../../containers/effort.js';
+import { tooManyImages } from '../../containers/members.js';
 import { strayMapfilesOf, withAnyMapfile } from '../../containers/stray-mapfiles.js';
 import { formatOf } from '../../containers/table.js';
-import { tooManyImages } from '../../containers/zip.js';
 import { statedGeometry } from '../../fat/boot-sector.js';
 import { SECTOR, START_BYTES } from '../../fat/geometry.js';
 import { startsWithFiller } from '../../fat/salvage/contents.js';
@@ -43,7 +43,7 @@ export interface ExamineOptions {
 
 /** A file larger than this is read only if its boot sector gives a reason to. */
 const LARGEST_UNMARKED_IMAGE = 8 * 1024 * 1024;
-const ARCHIVE_NAME = /\.(gz|zip)$/i;
+const ARCHIVE_NAME = /\.(gz|zip|7z|rar|arj|lzh|lha)$/i;
 /** As the files of a set are named, once they are copied off their disks. */
 const PIECE_NAME = /\.(\d{3}|@@@)$/;
 /** A ZIP of gzipped IMD images of partitioned disks has four. */
@@ -55,11 +55,11 @@ function unusable({ location }: NamedFile, kind: InputKind, error: BackriteError
   return { location, kind, error, load: () => ({ image: Buffer.alloc(0), unreadable: [] }) };
 }
 
-/** Nobody knows what such a file holds, so only its name and size can clear it. */
+/** Nobody knows what such a file holds, so only its name and size can clear it. Nothing clears what 7-Zip failed on. */
 export function unopened(file: NamedFile, error: BackriteError): Input {
   const isWholeSectors = Boolean(file.size) && file.size! % SECTOR === 0;
   const mayBeDisk = looksLikeImage(file) || ARCHIVE_NAME.test(file.location) || isWholeSectors;
-  return unusable(file, mayBeDisk ? 'unreadable' : 'no-image', error);
+  return unusable(file, mayBeDisk || error.code === ErrorCode.Damaged ? 'unreadable' : 'no-image', error);
 }
 
 /** An archive's other files are no inputs of their own. */
@@ -128,7 +128,7 @@ class Examiner {
   private async examineContainer(file: ImageFile, container: Container, depth: number): Promise<Input[]> {
     const inner = await this.orRefusal(file, true, async () => {
       if (depth === DEEPEST_NESTING) throw refusal(file, 'packed too many times over. Unpack it first.');
-      const parts = (await this.effort.count(() => container.open(file))).sort((one, other) =>
+      const parts = (await this.effort.count(() => container.open(file, this.effort.spend))).sort((one, other) =>
         byNaturalOrder(one.location, other.location),
       );
       const examined: Input[] = [];

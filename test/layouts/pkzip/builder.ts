@@ -2,6 +2,7 @@
 import { crc32, deflateRawSync } from 'node:zlib';
 import { standardGeometry } from '../../../src/fat/geometry.js';
 import { Volume } from '../../../src/fat/volume.js';
+import { imploded, shrunk } from '../../archives/old-methods.js';
 import { spec, STAMP } from '../shared/harness.js';
 
 export interface Member {
@@ -22,6 +23,8 @@ interface Options {
   descriptors?: 'signed' | 'bare';
 }
 
+const PACKERS: Record<number, (data: Buffer) => Buffer> = { 1: shrunk, 6: imploded, 8: deflateRawSync };
+
 const fields = (...values: [bytes: 2 | 4, value: number][]) =>
   Buffer.concat(values.map(([bytes, value]) => Buffer.from(new Uint32Array([value]).buffer).subarray(0, bytes)));
 
@@ -35,7 +38,7 @@ export function buildZip(members: Member[], { cuts, descriptors }: Options = {})
   const starts: number[] = [];
   const directory = members.map((member) => {
     const { data = Buffer.alloc(0), method = 8, attributes = 0x20, stamp = STAMP, size = data.length } = member;
-    const [name, packed] = [Buffer.from(member.name, 'latin1'), method === 8 ? deflateRawSync(data) : data];
+    const [name, packed] = [Buffer.from(member.name, 'latin1'), PACKERS[method]?.(data) ?? data];
     const front = fields([2, 20], [2, (member.flags ?? 0) | (descriptors ? 8 : 0)], [2, method], [4, stamp]);
     const sizes = fields([4, crc32(data)], [4, packed.length], [4, size]);
     const lengths = fields([2, name.length], [2, 0]);

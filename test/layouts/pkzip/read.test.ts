@@ -73,14 +73,24 @@ describe('a sound set', () => {
     expect(Object.keys(files)).toEqual(['_../UP', 'ROOT', 'DOS/X', 'TWICE', 'TWICE (2)']);
   });
 
+  test('may be shrunk or imploded, and those files are held to their CRCs too', async () => {
+    const members = [1, 6].map((method) => ({ name: `M${method}`, data: prose(5000, method), method }));
+    const { pieces } = buildZip(members, { cuts: PIECE });
+    expectFiles((await readDisks(onDisks(pieces))).files, contentsIn(members));
+    pieces[2][100] ^= 1;
+    const { files, lost } = await readDisks(onDisks(pieces));
+    expectFiles(files, { M1: members[0].data });
+    expect(lost.M6).toMatch(/disks 2/);
+  });
+
   test('loses only the files with a password or another method, and says how to get them', async () => {
     const odd = [
-      { name: 'OLD', data: noise(99), method: 6 },
+      { name: 'OLD', data: noise(99), method: 2 },
       { name: 'SECRET', data: noise(99), flags: 1 },
     ];
     const { files, lost } = await readDisks(onDisks(buildZip([...odd, ...MEMBERS], { cuts: PIECE }).pieces));
     expectFiles(files, FILES);
-    expect(lost.OLD).toMatch(/Implode.*layout.*disk.*7-Zip/);
+    expect(lost.OLD).toMatch(/Reduce.*layout.*disk.*7-Zip/);
     expect(lost.SECRET).toMatch(/password.*layout.*disk.*7-Zip/);
   });
 });
