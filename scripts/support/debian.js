@@ -6,6 +6,7 @@ import { ROOT } from './project.js';
 
 /** The Debian package of each program. One that a test names, and that is not here, is taken for its own package. */
 const PACKAGES = {
+  '7zz': '7zip',
   age: 'age',
   'age-keygen': 'age',
   bsdtar: 'libarchive-tools',

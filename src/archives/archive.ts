@@ -1,9 +1,12 @@
 // From the bytes of an archive to its members, through 7-Zip. It writes them to its standard output, so no name in an
 // archive ever reaches a file system.
 import { crc32 } from 'node:zlib';
+import { type ArjHeader, arjHeadersOf } from './arj-headers.js';
+import { cabinetOf } from './cab-headers.js';
 import { type Extracted, extractedOf, type Fields, labelOf, listingOf } from './printout.js';
 import { type Outcome, runSevenZip } from './seven-zip.js';
 import { findArchive, type Format } from './signatures.js';
+import { withNewDirectory } from './zip-directory.js';
 
 export interface Member {
   /** As the archive has it: UTF-8, or a DOS code page. It may lead anywhere. */
@@ -20,6 +23,10 @@ export interface Member {
   hasChecksum: boolean;
   /** Why a file or link has no data, to follow a colon. */
   failure?: string;
+  /** Whether that is because its data came out wrong, or not at all. */
+  isDamaged?: boolean;
+  /** In an ARJ volume: where in its file this lies, and whether more follows. */
+  part?: { position: number; continues: boolean };
 }
 
 export interface Contents {
@@ -43,6 +50,7 @@ const LIMITS = { memoryBytes: 512 * MIB, milliseconds: 60_000 };
 /** Without one, 7-Zip would ask. */
 const NO_PASSWORD = '-p-';
 const DAMAGED = 'the archive is damaged or cut short';
+const UNOPENED = `${DAMAGED}, or needs a password`;
 const STOPS = {
   crash: DAMAGED,
   size: 'the archive holds more than it says, or than is unpacked',
@@ -68,9 +76,36 @@ function describe(fields: Fields): Member {
   };
 }
 
+function amend(member: Member, { isFromUnix, isSpecial, stamp, position, continues }: ArjHeader): void {
+  if (isFromUnix) member.mtime = stamp;
+  if (isSpecial) member.type = 'link';
+  member.part = { position, continues };
+}
+
+/** Adds what 7-Zip leaves out. False if it does not list the files that the headers have. */
+function addFromHeaders(members: Member[], format: Format, volumes: Buffer[]): boolean {
+  if (format === 'cab') {
+    const hasChecksum = volumes.every((bytes) => cabinetOf(bytes)?.hasChecksums);
+    for (const member of members) member.hasChecksum = hasChecksum;
+  }
+  if (format !== 'arj') return true;
+  const [, ...headers] = arjHeadersOf(volumes[0]);
+  if (members.some(({ size }, at) => size !== headers[at]?.size)) return false;
+  for (const [at, member] of members.entries()) amend(member, headers[at]);
+  return true;
+}
+
+/** A part of a file must never pass for the file. */
+export function withoutParts(contents: Contents): Contents {
+  const failure = 'a part of it is in a volume that is missing';
+  const isPart = ({ part }: Member): boolean => part !== undefined && (part.position > 0 || part.continues);
+  const members = contents.members.map((member) => (isPart(member) ? { ...member, data: undefined, failure } : member));
+  return { ...contents, members };
+}
+
 function judge(member: Member, fields: Fields, format: Format, extracted: Extracted): Partial<Member> {
   const { complaint, isFinished, pieces } = extracted;
-  if (complaint) return { failure: `it is damaged, or packed in a way that 7-Zip does not know (${complaint})` };
+  if (complaint) return { failure: `7-Zip cannot unpack it: ${complaint}`, isDamaged: true };
   const data = Buffer.concat(pieces);
   // LZH has a CRC-16, which is left to 7-Zip.
   const isRight = fields.CRC && format !== 'lzh' ? crc32(data) === parseInt(fields.CRC, 16) : isFinished;
@@ -88,8 +123,9 @@ export async function readVolumes(format: Format, inputs: Map<string, Buffer>, o
   const listed = await run(['l', '-slt'], MOST_LISTING_BYTES);
   const listing = listingOf(listed);
   const stop = listed.stoppedBy === 'crash' ? undefined : listed.stoppedBy && STOPS[listed.stoppedBy];
-  if (!listing || stop) return { format, members: [], fault: stop ?? `${DAMAGED}, or needs a password` };
+  if (!listing || stop) return { format, members: [], fault: stop ?? UNOPENED };
   const members = listing.map(describe);
+  if (!addFromHeaders(members, format, [...inputs.values()])) return { format, members: [], fault: DAMAGED };
   const contents = { format, members, fault: listed.exitCode === 0 ? undefined : DAMAGED };
   const total = members.reduce((sum, { size }) => sum + size, 0);
   const fits = total <= Math.min(limit, MOST_ARCHIVE_BYTES);
@@ -100,11 +136,18 @@ export async function readVolumes(format: Format, inputs: Map<string, Buffer>, o
     const fields = listing[at];
     if (member.type === 'folder') continue;
     const extracted = byLabel?.get(labelOf(fields))?.shift();
+    // RAR can store a file as a copy of an earlier one.
+    const original = fields['Copy Link']
+      ? members[listing.findIndex(({ Path }) => Path === fields['Copy Link'])]
+      : undefined;
     if (member.type === 'link') member.failure = 'it is a link, and none is made from an archive';
     else if (fields.Encrypted === '+') member.failure = 'it needs a password';
     else if (!fits) member.failure = TOO_LARGE;
+    else if (original?.data?.length === member.size) member.data = original.data;
     else if (extracted) Object.assign(member, judge(member, fields, format, extracted));
-    if (!member.data) member.failure ??= STOPS[outcome?.stoppedBy ?? 'crash'];
+    if (member.data || member.failure) continue;
+    const stoppedBy = outcome?.stoppedBy ?? 'crash';
+    Object.assign(member, { failure: STOPS[stoppedBy], isDamaged: stoppedBy === 'crash' });
   }
   return contents;
 }
@@ -113,6 +156,12 @@ export async function readVolumes(format: Format, inputs: Map<string, Buffer>, o
 export async function readArchive(bytes: Buffer, opening: Opening = {}): Promise<Contents | undefined> {
   const found = findArchive(bytes);
   if (!found) return undefined;
-  const contents = await readVolumes(found.format, new Map([['archive', bytes.subarray(found.offset)]]), opening);
-  return found.isInProgram && found.format === 'lzh' && contents.members.length === 0 ? undefined : contents;
+  const { format, offset, isInProgram } = found;
+  const read = (archive: Buffer): Promise<Contents> => readVolumes(format, new Map([['archive', archive]]), opening);
+  const contents = await read(bytes.subarray(offset));
+  if (contents.members.length > 0) return withoutParts(contents);
+  // An LZH header has only eight bits to check.
+  if (isInProgram && format === 'lzh') return undefined;
+  if (format !== 'zip' || contents.fault !== UNOPENED) return contents;
+  return { ...(await read(withNewDirectory(bytes))), fault: DAMAGED };
 }

@@ -77,7 +77,14 @@ function offsetIn(program: Buffer, signature: Signature): number {
   return Infinity;
 }
 
-/** Given only the start of a file, it finds all but the self-extracting ones. */
+/** From the first bytes of a file: whether all of it is worth giving to `findArchive`. */
+export function mayBeArchive(start: Buffer): boolean {
+  const text = start.toString('latin1', 0, LEAST_BYTES);
+  return (
+    PROGRAM.test(text) || text.startsWith('PK') || SIGNATURES.some((each) => text.startsWith(each.text, each.lead))
+  );
+}
+
 export function findArchive(bytes: Buffer): Found | undefined {
   if (bytes.length < LEAST_BYTES) return undefined;
   const start = bytes.toString('latin1', 0, LEAST_BYTES);

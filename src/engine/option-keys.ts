@@ -96,6 +96,7 @@ const KINDS = {
   stdout: { wanted: 'a writable stream', accepts: (value) => 'write' in Object(value) },
   to: TEXT,
   touch: SWITCH,
+  unpack: SWITCH,
   wait: NUMBER,
 } satisfies Record<OptionName, Kind>;
 

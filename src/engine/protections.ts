@@ -63,6 +63,7 @@ export const ROLES = {
   stdout: 'harmless',
   to: 'harmless',
   touch: 'harmless',
+  unpack: 'harmless',
   wait: 'harmless',
 } as const;
 

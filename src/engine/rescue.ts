@@ -17,6 +17,8 @@ export interface RescueOptions extends SurveyOptions {
   to: string;
   /** Also save what is left of a damaged file, as NAME.partial. */
   keepPartial?: boolean;
+  /** Also save what is in archives and in the packed files of Microsoft's installers, under `unpacked`. */
+  unpack?: boolean;
 }
 
 export interface RescueResult extends SurveyResult {

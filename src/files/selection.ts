@@ -96,6 +96,10 @@ export class Selection {
     return !own.isExcluded && !given.isExcludedByName && (own.isChosen || given.isChosen || this.takesAll);
   }
 
+  excludes({ path, type }: Named): boolean {
+    return !this.isEverything && this.verdictOn(path, type).isExcluded;
+  }
+
   /** Lower for what the list file names earlier, and highest for what it does not name. */
   placeInList({ path, type }: Named): number {
     return this.verdictOn(path, type).line;

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { totalSize } from '../../common/entry.js';
 import type { Finding } from '../../common/findings/notes.js';
 import { count, grouped, someOf } from '../../common/words.js';
@@ -23,7 +24,7 @@ const foldersOf = (disks: SurveyDisk[]): number => new Set(disks.map(({ folder }
 
 function summary({ disks, files }: SurveyResult, verb: string): string[] {
   const images = disks.filter(({ state }) => !NO_DISKS.includes(state));
-  const whole = files.filter(({ state }) => state !== 'lost');
+  const whole = files.filter(({ state, origin }) => state !== 'lost' && origin === 'file');
   const unproved = whole.filter(({ state }) => state === 'unproved').length;
   const kinds: [number, string, string?][] = [
     [foldersOf(images.filter(({ layout }) => layout === 'disk')), 'ordinary disk'],
@@ -124,10 +125,21 @@ export const surveyCommand = defineCommand({
   },
 });
 
+function describeUnpacked({ files, to }: RescueResult): string[] {
+  const whole = files.filter(({ state, origin }) => state !== 'lost' && origin === 'unpacked');
+  if (whole.length === 0) return [];
+  const unproved = whole.filter(({ state }) => state === 'unproved').length;
+  return [
+    `Unpacked ${count(whole.length, 'file')} (${byteSize(totalSize(whole))}) into ${join(to, 'unpacked')}.` +
+      (unproved > 0 ? ` ${grouped(unproved)} of them were packed without a checksum.` : ''),
+  ];
+}
+
 function describeRescue(result: RescueResult): string[] {
   const { reports } = result;
   return [
     ...summary(result, 'Saved'),
+    ...describeUnpacked(result),
     ...nextSteps(result),
     `Open ${reports.page} to search the files and see each disk. The same is in ${reports.disks} and ${reports.files}.`,
   ];
@@ -141,6 +153,7 @@ export const rescueCommand = defineCommand({
     ...under('Where the files go', {
       to: text('Folder for the files and the reports. A second run adds to it'),
       'keep-partial': toggle('Also save what is left of a damaged file, as NAME.partial'),
+      unpack: toggle('Also unpack ZIP, ARJ, LZH, RAR, CAB, 7z and files such as SETUP.EX_'),
     }),
     ...READING_FLAGS,
   },

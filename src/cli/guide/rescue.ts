@@ -1,7 +1,7 @@
 // The questions before a folder of old images is rescued.
 import { unfitToRead, unfitToWrite } from './folders.js';
 import type { GuidedCommand } from './plan.js';
-import { askPath, askText, choose } from './prompts.js';
+import { askPath, askText, choose, confirm } from './prompts.js';
 import { flagWords } from '../flag-words.js';
 
 export async function planRescue(): Promise<GuidedCommand> {
@@ -13,7 +13,8 @@ export async function planRescue(): Promise<GuidedCommand> {
   ]);
   if (job === 'save') {
     const to = await askPath('Which folder should the files go to?', 'saved', unfitToWrite);
-    return { words: ['rescue', folder, '--to', to], doing: 'Rescuing' };
+    const unpack = await confirm('Also unpack what is packed, such as ZIP, ARJ and SETUP.EX_?', true);
+    return { words: ['rescue', folder, '--to', to, ...(unpack ? ['--unpack'] : [])], doing: 'Rescuing' };
   }
   const mask = job === 'find' ? flagWords({ include: await askText('Which mask?', '*.WK1') }) : [];
   return { words: ['survey', folder, ...mask], doing: 'Looking' };

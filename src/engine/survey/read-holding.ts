@@ -41,7 +41,7 @@ export interface HoldingRead {
   found: Job;
 }
 
-function imageFinder({ disks }: Holding): (numbers?: number[]) => string[] {
+export function imageFinder({ disks }: Holding): (numbers?: number[]) => string[] {
   const known = new Map<string, string[]>();
   return (numbers = []) => {
     const key = numbers.join();
@@ -63,13 +63,14 @@ function savedPath(path: string, renamed: Map<string, string>): string {
   return step === undefined ? path : renamed.get(step)! + path.slice(step.length);
 }
 
+export const isAmong = ({ path, dosPath = path }: ListedEntry, only: Order['only']): boolean =>
+  !only || only.has(path.split('/')[0]) || only.has(dosPath.split(/[/\\]/)[0]);
+
 /** Nothing if all are wanted. */
 function chosenAmong(entries: ListedEntry[], gaps: Gap[], order: Order, found: Job): Set<string> | undefined {
   const { selection, only } = order;
   if (selection.isEverything && !only) return undefined;
-  const isWanted = ({ path, dosPath = path }: ListedEntry): boolean =>
-    !only || only.has(path.split('/')[0]) || only.has(dosPath.split(/[/\\]/)[0]);
-  const choice = chooseFrom({ entries: entries.filter(isWanted), gaps }, selection, found);
+  const choice = chooseFrom({ entries: entries.filter((entry) => isAmong(entry, only)), gaps }, selection, found);
   for (const gap of choice.gaps) found.problem({ path: null, kind: 'lost', reason: describeGap(gap) });
   return new Set(choice.chosen.map(({ path }) => path));
 }

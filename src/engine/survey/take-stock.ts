@@ -16,6 +16,8 @@ import { asOrdinary, firstRead, type Holding, holdingsOf } from '../../sets/hold
 import { headOfDisks } from '../../sets/identity.js';
 import { type FoundDisk, type Input, isHarmless, readsOf } from '../../sets/input.js';
 import { type KeyOptions, listOf, readSelection, type SelectOptions } from '../options.js';
+import type { Tree } from '../unpack/tree.js';
+import type { Unpacker } from '../unpack/unpacker.js';
 import { type DiskRow, rowsOf } from './disk-rows.js';
 import { commonFolder, Folders } from './folders.js';
 import { type HoldingRead, type Order, readHolding } from './read-holding.js';
@@ -25,7 +27,7 @@ export interface SurveyOptions extends JobOptions, KeyOptions, SelectOptions {
   images: Image | Image[];
 }
 
-type Options = SurveyOptions & { keepPartial?: boolean };
+type Options = SurveyOptions & { keepPartial?: boolean; unpack?: boolean };
 
 const OTHER_FILES = ' (other files)';
 /** These say nothing where all is read, with one key for many sets. */
@@ -58,6 +60,7 @@ async function loadingOnce({ disks }: Holding, work: () => Promise<void>): Promi
 class Stock {
   readonly catalogue: Catalogue = { disks: [], files: [], concerns: [] };
   private readonly rows = new Map<Input, DiskRow[]>();
+  private readonly unpacked: { tree: Tree; wasSavedBefore: boolean }[] = [];
 
   constructor(
     private readonly options: Options,
@@ -65,6 +68,7 @@ class Stock {
     private readonly folders: Folders,
     private readonly job: Job,
     private readonly saved?: RescueFolder,
+    private readonly unpacker?: Unpacker,
   ) {}
 
   async rowsOf(input: Input): Promise<DiskRow[]> {
@@ -112,6 +116,16 @@ class Stock {
     }
   }
 
+  /** Last of all, since volumes go on from disk to disk. */
+  async addUnpacked(): Promise<void> {
+    await this.unpacker?.joinVolumes();
+    for (const { tree, wasSavedBefore } of this.unpacked) {
+      const { holding, folder } = tree.order;
+      for (const file of tree.rows) this.catalogue.files.push(file);
+      this.report(tree, holding.disks[0].location, folder, wasSavedBefore);
+    }
+  }
+
   /** A second run knows a set by its id, and anything else by the hashes of its images. */
   private async keysOf({ disks }: Holding, remark: string): Promise<string[][]> {
     const { setId } = headOfDisks(disks);
@@ -137,12 +151,17 @@ class Stock {
     const read = await readHolding({ holding, folder, selection, only, saveTo }, options);
     for (const file of read.files) this.catalogue.files.push(file);
     this.report(read, first.location, folder, earlier !== undefined);
+    if (saveTo && this.unpacker) {
+      const place = { ...saveTo, ...saved.placeOf('unpacked', folder) };
+      const tree = await this.unpacker.add({ holding, folder, selection, only, saveTo: place });
+      this.unpacked.push({ tree, wasSavedBefore: earlier !== undefined });
+    }
     await this.job.checkpoint();
     return { read, folder };
   }
 
   /** A finding among those of hundreds of disks must say which it is about. */
-  private report({ found }: HoldingRead, image: string, folder: string, wasSavedBefore: boolean): void {
+  private report({ found }: { found: Job }, image: string, folder: string, wasSavedBefore: boolean): void {
     const { job } = this;
     const known = job.findings.length;
     const problems = [...found.problems].reverse();
@@ -175,10 +194,13 @@ export async function takeStock(options: Options, job: Job, saved?: RescueFolder
   await saved?.open(job);
   const firstImages = holdings.map(({ disks }) => disks[0]);
   const folders = new Folders(commonFolder(walked.tops), firstImages, saved?.earlierFolders ?? []);
-  const stock = new Stock(options, selection, folders, job, saved);
+  const unpacker =
+    saved && options.unpack ? new (await import('../unpack/unpacker.js')).Unpacker(options, job) : undefined;
+  const stock = new Stock(options, selection, folders, job, saved, unpacker);
   job.expect({ files: 0, bytes: walked.inputs.length });
   for (const input of rest) await stock.addUnread(input);
   for (const holding of holdings) await loadingOnce(holding, () => stock.addHolding(holding));
+  await stock.addUnpacked();
   for (const input of inputs) stock.catalogue.disks.push(...(await stock.rowsOf(input)));
 
   if (!selection.isEverything && stock.catalogue.files.length === 0 && job.problems.length === 0) {
