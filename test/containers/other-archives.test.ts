@@ -53,6 +53,12 @@ test('what is locked or cut off is not passed over', async (context) => {
   }
 });
 
+test('a part of an image in an ARJ volume is no disk', async (context) => {
+  needs(context, 'arj');
+  const first = packed('x.arj', ['arj', 'a', '-y', '-v20k'], { 'D1.IMG': IMAGES['D1.IMG'] });
+  expect(await kindsIn(first)).toContain('x/D1.IMG unreadable');
+});
+
 test('a disk that holds an archive stays a disk', async () => {
   expect(await kindsIn(diskWith({ 'A.LZH': lzhOf({ A: noise(99) }), 'A.RAR': rarOf({ A: noise(99) }) }).image)).toEqual(
     ['x ordinary'],
