@@ -3,6 +3,7 @@
 import { crc32 } from 'node:zlib';
 import { type ArjHeader, arjHeadersOf } from './arj-headers.js';
 import { cabinetOf } from './cab-headers.js';
+import { hasOldMethod, oldMethodsIn } from './old-methods.js';
 import { type Extracted, extractedOf, type Fields, labelOf, listingOf } from './printout.js';
 import { type Outcome, runSevenZip } from './seven-zip.js';
 import { findArchive, type Format } from './signatures.js';
@@ -132,6 +133,7 @@ export async function readVolumes(format: Format, inputs: Map<string, Buffer>, o
   const isWanted = fits && listing.some(({ Encrypted }) => Encrypted !== '+');
   const outcome = isWanted ? await run(['x', '-so', '-bb1', '-bso2'], total + MOST_LISTING_BYTES) : undefined;
   const byLabel = outcome && extractedOf(outcome);
+  const expandOld = oldMethodsIn(inputs.get(first)!);
   for (const [at, member] of members.entries()) {
     const fields = listing[at];
     if (member.type === 'folder') continue;
@@ -144,6 +146,7 @@ export async function readVolumes(format: Format, inputs: Map<string, Buffer>, o
     else if (fields.Encrypted === '+') member.failure = 'it needs a password';
     else if (!fits) member.failure = TOO_LARGE;
     else if (original?.data?.length === member.size) member.data = original.data;
+    else if (hasOldMethod(fields)) member.data = expandOld(fields, at);
     else if (extracted) Object.assign(member, judge(member, fields, format, extracted));
     if (member.data || member.failure) continue;
     const stoppedBy = outcome?.stoppedBy ?? 'crash';

@@ -9,8 +9,8 @@ export interface PackedMember {
   packed: Buffer;
 }
 
-/** Shrink, Implode, Deflate64, bzip2, LZMA, Zstandard, xz and PPMd. */
-export const SEVEN_ZIP_METHODS = [1, 6, 9, 12, 14, 93, 95, 98];
+/** Shrink, Reduce, Implode, Deflate64, bzip2, LZMA, Zstandard, xz and PPMd. */
+export const SEVEN_ZIP_METHODS = [1, 2, 3, 4, 5, 6, 9, 12, 14, 93, 95, 98];
 /** The bits that a method gives its own meaning. */
 const METHOD_FLAGS = 0b110;
 const VERSION = 20;

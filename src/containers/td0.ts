@@ -11,7 +11,7 @@ import {
   tooLarge,
   unpackedFile,
 } from './container.js';
-import { expandLzHuffman, expandLzw } from './td0-compression.js';
+import { expandLzHuffman, expandLzw } from '../archives/lzw-lzhuf.js';
 import { BrokenRecord, Cursor, type Sector, sectorSizeOf, TrackImage, unlessBroken } from './tracks.js';
 
 const HEADER = { versionAt: 4, steppingAt: 7, crcAt: 10, size: 12 };

@@ -1,4 +1,5 @@
-// Teledisk's "advanced compression". Neither kind marks its end: each gives what it can, up to `limit` bytes.
+// Teledisk's two kinds of "advanced compression"; the second is LHarc's too. Neither marks its end: each gives what it
+// can, up to `limit` bytes.
 
 const LITERALS = 256;
 
