@@ -30,10 +30,6 @@ const ZIP64_SIZE = 0xffffffff;
 const INFLATED_AT_ONCE = 64 * 1024;
 const LARGEST_HELD = 128 * 1024 * 1024;
 const METHOD_NAMES: Partial<Record<number, string>> = {
-  2: 'Reduce',
-  3: 'Reduce',
-  4: 'Reduce',
-  5: 'Reduce',
   10: 'DCL Implode',
 };
 

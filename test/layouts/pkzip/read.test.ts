@@ -85,12 +85,12 @@ describe('a sound set', () => {
 
   test('loses only the files with a password or another method, and says how to get them', async () => {
     const odd = [
-      { name: 'OLD', data: noise(99), method: 2 },
+      { name: 'OLD', data: noise(99), method: 10 },
       { name: 'SECRET', data: noise(99), flags: 1 },
     ];
     const { files, lost } = await readDisks(onDisks(buildZip([...odd, ...MEMBERS], { cuts: PIECE }).pieces));
     expectFiles(files, FILES);
-    expect(lost.OLD).toMatch(/Reduce.*layout.*disk.*7-Zip/);
+    expect(lost.OLD).toMatch(/DCL Implode.*layout.*disk.*7-Zip/);
     expect(lost.SECRET).toMatch(/password.*layout.*disk.*7-Zip/);
   });
 });
