@@ -6,7 +6,7 @@ import { cabinetOf } from './cab-headers.js';
 import { hasOldMethod, oldMethodsIn } from './old-methods.js';
 import { type Extracted, extractedOf, type Fields, labelOf, listingOf } from './printout.js';
 import { type Outcome, runSevenZip } from './seven-zip.js';
-import { findArchive, type Format } from './signatures.js';
+import { findArchive, type Format, goesOnAfter } from './signatures.js';
 import { withNewDirectory } from './zip-directory.js';
 
 export interface Member {
@@ -50,6 +50,8 @@ const MOST_LISTING_BYTES = 32 * MIB;
 const LIMITS = { memoryBytes: 512 * MIB, milliseconds: 60_000 };
 /** Without one, 7-Zip would ask. */
 const NO_PASSWORD = '-p-';
+/** What 7-Zip shows for a member without a name. */
+const NAMELESS = /^(archive~?|\[Content\]|)$/;
 const DAMAGED = 'the archive is damaged or cut short';
 const UNOPENED = `${DAMAGED}, or needs a password`;
 const STOPS = {
@@ -88,6 +90,8 @@ function addFromHeaders(members: Member[], format: Format, volumes: Buffer[]): b
   if (format === 'cab') {
     const hasChecksum = volumes.every((bytes) => cabinetOf(bytes)?.hasChecksums);
     for (const member of members) member.hasChecksum = hasChecksum;
+    // Its list of files has no checksum, and blank sectors read as empty files without names.
+    return members.every(({ name, size }) => size > 0 || !NAMELESS.test(name.toString()));
   }
   if (format !== 'arj') return true;
   const [, ...headers] = arjHeadersOf(volumes[0]);
@@ -122,12 +126,13 @@ export async function readVolumes(format: Format, inputs: Map<string, Buffer>, o
     return runSevenZip('7-Zip', { words: all, inputs, limits: { ...LIMITS, printedBytes } }, signal);
   };
   const listed = await run(['l', '-slt'], MOST_LISTING_BYTES);
-  const listing = listingOf(listed);
+  const { items: listing, length = Infinity } = listingOf(listed) ?? {};
   const stop = listed.stoppedBy === 'crash' ? undefined : listed.stoppedBy && STOPS[listed.stoppedBy];
   if (!listing || stop) return { format, members: [], fault: stop ?? UNOPENED };
   const members = listing.map(describe);
   if (!addFromHeaders(members, format, [...inputs.values()])) return { format, members: [], fault: DAMAGED };
-  const contents = { format, members, fault: listed.exitCode === 0 ? undefined : DAMAGED };
+  const isWhole = listed.exitCode === 0 && !(inputs.size === 1 && goesOnAfter(inputs.get(first)!, length, format));
+  const contents = { format, members, fault: isWhole ? undefined : DAMAGED };
   const total = members.reduce((sum, { size }) => sum + size, 0);
   const fits = total <= Math.min(limit, MOST_ARCHIVE_BYTES);
   const isWanted = fits && listing.some(({ Encrypted }) => Encrypted !== '+');

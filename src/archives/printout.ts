@@ -22,12 +22,13 @@ function fieldsOf(block: string): Fields {
 }
 
 /** From `l -slt`. No name or comment of a member is printed with a line break; the archive's comment comes before. */
-export function listingOf({ printed }: Outcome): Fields[] | undefined {
+export function listingOf({ printed }: Outcome): { length: number; items: Fields[] } | undefined {
   const text = textOf(Buffer.concat(printed.filter(({ stream }) => stream === 1).map(({ bytes }) => bytes)));
   const at = text.lastIndexOf(ITEMS_FOLLOW);
   if (at < 0) return undefined;
   const blocks = text.slice(at + ITEMS_FOLLOW.length).split('\n\n');
-  return blocks.map(fieldsOf).filter(({ Path }) => Path !== undefined);
+  const length = Number(/^Physical Size = (\d+)$/m.exec(text)?.[1] ?? Infinity);
+  return { length, items: blocks.map(fieldsOf).filter(({ Path }) => Path !== undefined) };
 }
 
 /** The name by which `x` announces a member. */

@@ -104,3 +104,14 @@ export function findArchive(bytes: Buffer): Found | undefined {
     ? undefined
     : { format: SIGNATURES[offsets.indexOf(offset)].format, offset, isInProgram: true };
 }
+
+const RAR_END = '\xc4\x3d\x7b\0\x40\x07\0';
+
+/** In LZH and older RAR, a damaged header can pass for the end. `end` is where 7-Zip stopped. */
+export function goesOnAfter(bytes: Buffer, end: number, format: Format): boolean {
+  const tail = bytes.subarray(end);
+  if (format === 'lzh') return /-l[hz][0-9ds]-/.test(tail.toString('latin1'));
+  if (format !== 'rar' || tail.length === 0) return false;
+  // File transfers padded with one byte.
+  return bytes.toString('latin1', end - RAR_END.length, end) !== RAR_END && tail.some((byte) => byte !== tail[0]);
+}

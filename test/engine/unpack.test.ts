@@ -5,6 +5,7 @@ import { crc32 } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { runSevenZip } from '../../src/archives/seven-zip.js';
 import { backup, rescue } from '../../src/index.js';
+import { lzhOf } from '../archives/old-methods.js';
 import { diskWith } from '../layouts/shared/harness.js';
 import { mustRun, needs } from '../support/tools.js';
 import { hashesOf, noise, prose, scratch, writeTree } from '../support/trees.js';
@@ -131,6 +132,14 @@ test('damage, a password and a link cost only those files', async (context) => {
   expect(saved).toEqual({ '1/WRONG/C.BIN': FILES['C.BIN'], '1/CUT/A.BIN': FILES['A.BIN'] });
   expect(lost.sort()).toEqual(['CUT/C.BIN', 'LINK/L', 'LOCKED/C.BIN', 'WRONG/A.BIN']);
   expect(fs.readdirSync(join(to, 'unpacked/1'), { recursive: true })).toHaveLength(4);
+});
+
+test('a blank header does not pass for the end of an LZH', async () => {
+  const lzh = lzhOf({ A: noise(99, 1), B: noise(99, 2), C: noise(99, 3) });
+  const second = lzh.indexOf('-lh', 9) - 2;
+  const { saved, problems } = await unpacked([{ L: lzh.fill(0, second, second + 30) }]);
+  expect(Object.keys(saved)).toEqual(['1/L/A']);
+  expect(problems).toHaveLength(1);
 });
 
 test('names stay in their folder, and are read in the code page', async (context) => {

@@ -107,6 +107,9 @@ export class Unpacker {
     const contents = await tree.allowance.timing(() => read({ limit: tree.allowance.limit, signal: this.job.signal }));
     await this.job.checkpoint();
     if (!contents) return;
+    // No checksum covers a cabinet's list of files.
+    if (packed.isDamaged && contents.format === 'cab')
+      for (const member of contents.members) member.hasChecksum = false;
     if (contents.fault) tree.loseFrom(path, contents.fault);
     await this.save(packed, tree.folderFor(path), contents.members);
   }
