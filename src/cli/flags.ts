@@ -94,4 +94,8 @@ export const IMAGE_NAMES_FLAG = {
 
 export const JOIN_FLAG = { join: toggle('On ordinary disks, join pieces named BIG.001, BIG.002…') };
 
+export const DELETED_FLAG = {
+  deleted: toggle('Also the deleted files of ordinary disks, as guesses that are kept apart'),
+};
+
 export const CODEPAGE_FLAG = { codepage: number('Code page of DOS names (default 437)') };

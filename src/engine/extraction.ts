@@ -69,8 +69,13 @@ export function chooseFrom(
   return { chosen, gaps };
 }
 
-/** Throws if a disk that is needed is missing, or if nothing matches. */
-export async function planExtraction(sets: OpenSet[], selection: Selection, job: Job): Promise<ExtractionPlan> {
+/** Throws if a disk that is needed is missing, or if nothing matches here nor elsewhere. */
+export async function planExtraction(
+  sets: OpenSet[],
+  selection: Selection,
+  job: Job,
+  matchesElsewhere = false,
+): Promise<ExtractionPlan> {
   job.report(Status.Searching);
   const tree = await treeOf(sets);
   const { chosen, gaps } = chooseFrom(tree, selection, job);
@@ -79,7 +84,7 @@ export async function planExtraction(sets: OpenSet[], selection: Selection, job:
     files: chosen.filter(({ type, holder }) => type === 'file' && holder === set),
   }));
   for (const { set, files } of parts) set.require(new Set(files.flatMap((file) => file.disks)));
-  if (chosen.length === 0 && !selection.isEverything) {
+  if (chosen.length === 0 && !selection.isEverything && !matchesElsewhere) {
     if (gaps.length > 0) for (const set of sets) set.require();
     const where = gaps.length > 0 ? 'on the disks that can be read' : 'in the backup';
     const advice = [selection.adviceOnPaths ?? [], `${command('list')} shows what there is.`].flat().join(' ');

@@ -3,6 +3,7 @@ import { BackriteError, ErrorCode } from '../common/errors.js';
 import { attributeLetters } from '../fat/directory.js';
 import { describeGap } from '../layouts/gaps.js';
 import type { Outcome } from '../job/job.js';
+import type { DeletedFile } from '../reports/rows.js';
 import { chooseFrom } from './extraction.js';
 import { runChecked } from './option-keys.js';
 import { type ReadOptions, readSelection, type SelectOptions } from './options.js';
@@ -16,6 +17,8 @@ export interface ListOptions extends ReadOptions, SelectOptions {
   dosNames?: boolean;
   /** On ordinary disks, join pieces named BIG.001, BIG.002… */
   join?: boolean;
+  /** Also give the deleted files of ordinary disks, as `deletedFiles`. */
+  deleted?: boolean;
 }
 
 export interface ListEntry {
@@ -44,6 +47,8 @@ export interface ListResult extends Outcome {
   entries: ListEntry[];
   /** The paths that the newest set records as deleted. */
   deleted: string[];
+  /** With the option `deleted`. None of them is among the `entries`. */
+  deletedFiles?: DeletedFile[];
   /** False if entries may be missing, because disks are missing or damaged. */
   complete: boolean;
 }
@@ -56,7 +61,9 @@ export function list(given: ListOptions): Promise<ListResult> {
       job.report(Status.Searching);
       const tree = await treeOf(opened, options.dosNames);
       const { chosen, gaps } = chooseFrom(tree, selection, job);
-      if (chosen.length === 0 && !selection.isEverything) {
+      const guesses = options.deleted && (await (await import('./deleted.js')).Guesses.of(opened[0], selection, job));
+      const deletedFiles = guesses ? guesses.rows() : undefined;
+      if (chosen.length === 0 && !selection.isEverything && !deletedFiles?.length) {
         const where = gaps.length > 0 ? ' on the disks that can be read' : '';
         const message = `No files${where} match. Leave the masks out to see what there is.`;
         throw new BackriteError(ErrorCode.NoFilesMatch, message);
@@ -82,7 +89,13 @@ export function list(given: ListOptions): Promise<ListResult> {
         if (options.dosNames) entry.dosPath = dosPath ?? null;
         return entry;
       });
-      return { sets, entries, deleted: tree.deleted, complete: tree.gaps.length === 0 };
+      return {
+        sets,
+        entries,
+        deleted: tree.deleted,
+        complete: tree.gaps.length === 0,
+        ...(deletedFiles && { deletedFiles }),
+      };
     });
   });
 }

@@ -49,6 +49,7 @@ const KINDS = {
   compress: TEXT,
   contents: { wanted: 'an array of { path, data, mtime? }', accepts: Array.isArray },
   count: NUMBER,
+  deleted: SWITCH,
   dosMemory: NUMBER_OR_TEXT,
   dosNames: SWITCH,
   drive: TEXT,

@@ -16,6 +16,7 @@ export const ROLES = {
   compress: 'harmless',
   contents: 'harmless',
   count: 'harmless',
+  deleted: 'harmless',
   dosMemory: 'harmless',
   dosNames: 'harmless',
   drive: 'harmless',

@@ -1,7 +1,7 @@
 import { invalidOption } from '../common/errors.js';
 import { option } from '../common/option-names.js';
 import type { Outcome } from '../job/job.js';
-import type { Catalogue, SurveyDisk, SurveyFile } from '../reports/rows.js';
+import type { Catalogue, DeletedCounts, SurveyDisk, SurveyFile } from '../reports/rows.js';
 import { runChecked } from './option-keys.js';
 import type { SurveyOptions } from './survey/take-stock.js';
 
@@ -11,6 +11,8 @@ export interface SurveyResult extends Outcome {
   /** One for each input. */
   disks: SurveyDisk[];
   files: SurveyFile[];
+  /** Of the deleted files. Without `deleted`, all are counted, whatever the masks. */
+  deletedCounts: DeletedCounts;
 }
 
 export interface RescueOptions extends SurveyOptions {
@@ -27,13 +29,17 @@ export interface RescueResult extends SurveyResult {
   reports: { page: string; disks: string; files: string };
 }
 
-function rowsOf({ disks, files }: Catalogue): Pick<SurveyResult, 'disks' | 'files'> {
+function rowsOf({
+  disks,
+  files,
+  deletedCounts,
+}: Catalogue & Pick<SurveyResult, 'deletedCounts'>): Omit<SurveyResult, keyof Outcome> {
   const withoutMap = (row: Catalogue['disks'][number]): SurveyDisk => {
     const disk: SurveyDisk & { map?: unknown } = { ...row };
     delete disk.map;
     return disk;
   };
-  return { disks: disks.map(withoutMap), files };
+  return { disks: disks.map(withoutMap), files, deletedCounts };
 }
 
 /** Says what lies in folders of images, to any depth, and writes nothing. */

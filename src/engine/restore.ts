@@ -1,6 +1,6 @@
 import { totalSize } from '../common/entry.js';
 import { BackriteError, ErrorCode, invalidOption } from '../common/errors.js';
-import { option } from '../common/option-names.js';
+import { command, option } from '../common/option-names.js';
 import { count } from '../common/words.js';
 import { type Overwrite, OVERWRITES } from '../files/destination.js';
 import { HeldFiles, requireRoomFor } from '../files/held-files.js';
@@ -9,9 +9,12 @@ import { SafeWriter } from '../files/safe-writer.js';
 import type { Selection } from '../files/selection.js';
 import type { Job, Outcome } from '../job/job.js';
 import { Status } from '../job/status.js';
+import type { ListedEntry } from '../layouts/layout.js';
+import type { DeletedFile } from '../reports/rows.js';
 import { isKnownToBeFull, requireFullSet } from '../sets/chain-order.js';
 import type { OpenSet } from '../sets/open-set.js';
 import { isoTime } from '../sets/summary.js';
+import type { Guesses } from './deleted.js';
 import { extractPlanned, extractWhole, type ExtractionPlan, planExtraction, withProgress } from './extraction.js';
 import { withSets } from './open-sets.js';
 import { runChecked } from './option-keys.js';
@@ -38,6 +41,8 @@ export interface RestoreOptions extends ReadOptions, SelectOptions {
   stdout?: NodeJS.WritableStream;
   /** Without `to` or `stdout`: write nothing, and give the files as `contents`, up to 1 GiB of them. */
   inMemory?: boolean;
+  /** Also guess at the deleted files of ordinary disks, in a folder `deleted` below `to`. `stdout` then takes only those. */
+  deleted?: boolean;
 }
 
 export interface RestoreResult extends Outcome {
@@ -56,6 +61,8 @@ export interface RestoreResult extends Outcome {
   checked: 'contents' | 'structure';
   /** Only in memory: the files that are whole, in path order. `mtime` is ISO 8601. */
   contents?: { path: string; data: Uint8Array; mtime: string }[];
+  /** With `deleted`. No other field counts or holds them. */
+  deletedFiles?: DeletedFile[];
 }
 
 type Restored = Omit<RestoreResult, keyof Outcome | 'checked'>;
@@ -70,6 +77,8 @@ function nameOldVersions({ chosen }: ExtractionPlan, job: Job): void {
   }
 }
 
+const hasAny = (guesses?: Guesses): boolean => guesses !== undefined && guesses.chosen.length > 0;
+
 function needsListing(sets: OpenSet[], selection: Selection): boolean {
   return !selection.isEverything || sets.length > 1 || !isKnownToBeFull(sets[0].head);
 }
@@ -79,9 +88,11 @@ async function restoreToFolder(
   selection: Selection,
   options: RestoreOptions,
   job: Job,
+  guesses?: Guesses,
 ): Promise<Restored> {
   const { to = '.', overwrite = 'never', touch = false, keepPartial = false, rename = false } = options;
-  const plan = rename || needsListing(sets, selection) ? await planExtraction(sets, selection, job) : undefined;
+  const plan =
+    rename || needsListing(sets, selection) ? await planExtraction(sets, selection, job, hasAny(guesses)) : undefined;
   const writer = new SafeWriter(to, {
     overwrite,
     touch,
@@ -102,11 +113,16 @@ async function restoreToFolder(
     writer.close(isComplete);
   }
   if (plan) nameOldVersions(plan, job);
-  return { to, ...writer.counts, renamed: writer.destination.renamed };
+  return {
+    to,
+    ...writer.counts,
+    renamed: writer.destination.renamed,
+    ...(guesses && { deletedFiles: await guesses.save(to, touch, job) }),
+  };
 }
 
-async function restoreToMemory(sets: OpenSet[], selection: Selection, job: Job): Promise<Restored> {
-  const plan = needsListing(sets, selection) ? await planExtraction(sets, selection, job) : undefined;
+async function restoreToMemory(sets: OpenSet[], selection: Selection, job: Job, guesses?: Guesses): Promise<Restored> {
+  const plan = needsListing(sets, selection) ? await planExtraction(sets, selection, job, hasAny(guesses)) : undefined;
   // Where the total is not known yet, each file is held to the limit as it comes.
   requireRoomFor(plan ? totalSize(plan.chosen) : ((await sets[0].archive.describe()).totals?.bytes ?? 0));
   const held = new HeldFiles(job);
@@ -114,10 +130,10 @@ async function restoreToMemory(sets: OpenSet[], selection: Selection, job: Job):
   await (plan ? extractPlanned(plan, sink, job) : extractWhole(sets[0], sink, job));
   const contents = held.finish().map((file) => ({ ...file, mtime: isoTime(file.mtime) }));
   if (plan) nameOldVersions(plan, job);
-  return { to: '-', ...held.counts, renamed: [], contents };
+  return { to: '-', ...held.counts, renamed: [], contents, ...(guesses && { deletedFiles: await guesses.hold(job) }) };
 }
 
-function requireOneFile({ chosen }: ExtractionPlan): void {
+function requireOneFile(chosen: ListedEntry[]): void {
   const rule = `${option('stdout')} takes one file`;
   if (chosen.length === 0) throw new BackriteError(ErrorCode.NoFilesMatch, `${rule}, and none is chosen.`);
   // The path of the first of several namesakes stands for them all, so it is no example.
@@ -139,7 +155,7 @@ async function restoreToStream(
 ): Promise<Restored> {
   const plan = await planExtraction(sets, selection, job);
   plan.chosen = plan.chosen.filter((entry) => entry.type !== 'folder');
-  requireOneFile(plan);
+  requireOneFile(plan.chosen);
   const file = new PipedFile(job);
   try {
     await extractPlanned(plan, withProgress(file, job, Status.Restoring), job);
@@ -149,6 +165,29 @@ async function restoreToStream(
   }
   nameOldVersions(plan, job);
   return { to: '-', ...file.counts, renamed: [] };
+}
+
+/** A stream has no room for a mark, so no live file may answer in a guess's place, nor the other way round. */
+async function guessToStream(guesses: Guesses, stream: NodeJS.WritableStream, job: Job): Promise<Restored> {
+  const { chosen, given } = guesses;
+  if (given.length === 0) {
+    const why =
+      chosen.length > 0 ? `The deleted ${chosen[0].path} is gone: ${chosen[0].whyGone}.` : 'No deleted file matches.';
+    throw new BackriteError(
+      ErrorCode.NoFilesMatch,
+      `${why} ${command('list')} with ${option('deleted')} shows what there is.`,
+    );
+  }
+  requireOneFile(given);
+  const file = new PipedFile(job);
+  try {
+    await guesses.files.extract(given, file);
+    await file.sendTo(stream, job);
+  } finally {
+    file.close();
+  }
+  job.warn('file-guessed', given[0].path);
+  return { to: '-', ...file.counts, files: 0, bytes: 0, renamed: [], deletedFiles: guesses.rows() };
 }
 
 /** Restores a set, a chain of sets, or ordinary disks. */
@@ -168,10 +207,14 @@ export function restore(given: RestoreOptions): Promise<RestoreResult> {
     return withSets(options, { ...rules, lastFirst: !selection.isEverything }, job, async (sets) => {
       if (!salvage) requireFullSet(sets[0].head);
       if (selection.isEverything) for (const set of sets) set.require();
+      const guesses = options.deleted
+        ? await (await import('./deleted.js')).Guesses.of(sets[0], selection, job)
+        : undefined;
       let restored: Restored;
-      if (stdout) restored = await restoreToStream(sets, selection, stdout, job);
-      else if (inMemory) restored = await restoreToMemory(sets, selection, job);
-      else restored = await restoreToFolder(sets, selection, options, job);
+      if (stdout && guesses) restored = await guessToStream(guesses, stdout, job);
+      else if (stdout) restored = await restoreToStream(sets, selection, stdout, job);
+      else if (inMemory) restored = await restoreToMemory(sets, selection, job, guesses);
+      else restored = await restoreToFolder(sets, selection, options, job, guesses);
       const hasLosses = job.problems.some(({ kind }) => kind === 'lost');
       if (salvage && hasLosses) for (const set of sets) await set.suggestRetries?.();
       const descriptions = await Promise.all(sets.map((set) => set.archive.describe()));

@@ -10,7 +10,7 @@ export const DELETED = 0xe5;
 const STANDS_FOR_E5 = 0x05;
 const STEM_BYTES = 8;
 const NAME_BYTES = 11;
-const ATTRIBUTES_AT = 11;
+export const ATTRIBUTES_AT = 11;
 const CASE_AT = 12;
 const LOWER_STEM = 0x08;
 const LOWER_EXTENSION = 0x10;
@@ -24,11 +24,11 @@ export const UNUSED_ATTRIBUTES = 0xc0;
 /** ASCII that a name may have, half-width katakana, and the two-byte characters of Shift-JIS. */
 const NAME_TEXT = /^([\w !#$%&'()+,.=@[\]^`{}~\xa1-\xdf-]|[\x81-\x9f\xe0-\xef][@-~\x80-\xfc])+$/;
 
-const LONG_NAME = 0x0f;
-const LAST_LONG_PART = 0x40;
+export const LONG_NAME = 0x0f;
+export const LAST_LONG_PART = 0x40;
 const LONG_PADDING = 0xffff;
-const LONG_CHECKSUM_AT = 13;
-const LONG_CHARACTER_OFFSETS = [1, 3, 5, 7, 9, 14, 16, 18, 20, 22, 24, 28, 30];
+export const LONG_CHECKSUM_AT = 13;
+export const LONG_CHARACTER_OFFSETS = [1, 3, 5, 7, 9, 14, 16, 18, 20, 22, 24, 28, 30];
 
 /** What a new entry says. */
 export interface EntrySpec {
@@ -87,7 +87,7 @@ export function lowerCaseFlags(name: string, shortName: OemText): number | undef
   return (/[a-z]/.test(stem) ? LOWER_STEM : 0) | (/[a-z]/.test(extension) ? LOWER_EXTENSION : 0);
 }
 
-function nameChecksum(entry: Buffer): number {
+export function nameChecksum(entry: Buffer): number {
   let sum = 0;
   for (let at = 0; at < NAME_BYTES; at++) sum = (((sum & 1) << 7) + (sum >> 1) + entry[at]) & 0xff;
   return sum;

@@ -14,7 +14,7 @@ import { Lock } from './lock.js';
 
 const JOURNAL = '.backrite-rescue';
 const ROWS = '.backrite-rescue-rows';
-const TREES = ['files', 'unpacked'] as const;
+const TREES = ['files', 'deleted', 'unpacked'] as const;
 const BATCH_LENGTH = 64 * 1024;
 
 /** `keys` has one for each disk, or a set's id. */

@@ -40,6 +40,29 @@ export interface SurveyDisk {
   folder: string | null;
 }
 
+/** Only of a deleted file. `guessed`: it is given, and may be wrong. `gone`: it is not given, and counts as no loss. */
+export type DeletedState = 'guessed' | 'gone';
+export type DeletedCounts = Record<DeletedState, number>;
+
+/** A deleted file, as `list` and `restore` give it. */
+export interface DeletedFile {
+  /** With `_` for a first letter that is lost. */
+  path: string;
+  size: number;
+  /** ISO 8601. */
+  mtime: string;
+  attributes: string;
+  disk: number;
+  image: string | null;
+  state: DeletedState;
+  /** Why it is gone. */
+  reason: string | null;
+  /** Where a restore has put it, below the folder `to`: "deleted/_ETTER.TXT". */
+  savedAs?: string;
+  /** From a restore in memory. */
+  data?: Uint8Array;
+}
+
 /** One file or symlink. */
 export interface SurveyFile {
   /** That of its disk or set. */
@@ -55,7 +78,7 @@ export interface SurveyFile {
   attributes: string;
   sha256: string | null;
   /** `proved`: by a checksum. `unproved`: nothing speaks against it, but its disk has no checksums. */
-  state: 'proved' | 'unproved' | 'lost';
+  state: 'proved' | 'unproved' | 'lost' | DeletedState;
   /** Why it is lost, is in doubt or was not saved. */
   note: string | null;
   /** Where a rescue has put it, below the folder `to`: "files/box 1/letters/A.TXT". */

@@ -2,7 +2,8 @@ import { totalsOf } from '../../common/entry.js';
 import { count, grouped, ranges } from '../../common/words.js';
 import { list, type ListEntry, type ListResult } from '../../engine/list.js';
 import { defineCommand } from '../command.js';
-import { JOIN_FLAG, SELECT_FLAGS, toggle, under } from '../flags.js';
+import { countsOf, deletedSummary, deletedTable } from '../deleted.js';
+import { DELETED_FLAG, JOIN_FLAG, SELECT_FLAGS, toggle, under } from '../flags.js';
 import { KEY_FLAGS, keysOf } from '../keys.js';
 import { DRIVE_FLAGS, jobOf, READ_FLAGS } from '../disk-flags.js';
 import { fileAsImageSlip } from '../slips.js';
@@ -18,7 +19,10 @@ interface Columns {
   attributes?: boolean;
 }
 
-function* describe({ sets, entries, deleted }: ListResult, { dosNames, attributes }: Columns): Generator<string> {
+function* describe(
+  { sets, entries, deleted, deletedFiles }: ListResult,
+  { dosNames, attributes }: Columns,
+): Generator<string> {
   const disksOf = ({ set, disks }: ListEntry): string => {
     if (set === null) return 'earlier set';
     return sets.length > 1 ? `set ${set + 1}: ${ranges(disks)}` : ranges(disks);
@@ -37,6 +41,10 @@ function* describe({ sets, entries, deleted }: ListResult, { dosNames, attribute
   if (sets.length === 1) yield* deleted.map((path) => `deleted: ${path}`);
   const { files, bytes } = totalsOf(entries);
   yield `${count(files, 'file')}, ${byteSize(bytes)}`;
+  if (!deletedFiles) return;
+  yield '';
+  yield* deletedTable(deletedFiles);
+  yield deletedSummary(countsOf(deletedFiles), 'can be guessed');
 }
 
 export const listCommand = defineCommand({
@@ -46,6 +54,7 @@ export const listCommand = defineCommand({
   flags: {
     ...under('What to list', {
       ...SELECT_FLAGS,
+      ...DELETED_FLAG,
       attributes: toggle('Also show R, H and S for read-only, hidden and system'),
       'dos-names': toggle('Also show the 8.3 names that a restore inside DOS gives'),
     }),

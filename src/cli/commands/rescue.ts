@@ -5,7 +5,8 @@ import { count, grouped, someOf } from '../../common/words.js';
 import { rescue, type RescueResult, survey, type SurveyResult } from '../../engine/rescue.js';
 import type { SurveyDisk, SurveyFile } from '../../reports/rows.js';
 import { defineCommand } from '../command.js';
-import { CODEPAGE_FLAG, SELECT_FLAGS, text, toggle, under } from '../flags.js';
+import { deletedHint, deletedSummary } from '../deleted.js';
+import { CODEPAGE_FLAG, DELETED_FLAG, SELECT_FLAGS, text, toggle, under } from '../flags.js';
 import { KEY_FLAGS, keysOf } from '../keys.js';
 import { byteSize, localTime, longTable, setTitle } from '../text.js';
 
@@ -14,6 +15,7 @@ const SHOWN_HASH_DIGITS = 8;
 const NO_DISKS: SurveyDisk['state'][] = ['no-image', 'mapfile', 'finder-notes'];
 
 const isOfASet = ({ layout }: SurveyDisk): boolean => layout !== null && layout !== 'disk';
+const isLive = ({ origin }: SurveyFile): boolean => origin !== 'deleted';
 const isUnread = ({ folder, state }: SurveyDisk): boolean => folder === null && !NO_DISKS.includes(state);
 const named = (disks: SurveyDisk[]): string =>
   someOf(
@@ -38,6 +40,10 @@ function summary({ disks, files }: SurveyResult, verb: string): string[] {
     `${verb} ${count(whole.length, 'file')} (${byteSize(totalSize(whole))}).` +
       (unproved > 0 ? ` ${grouped(unproved)} of them cannot be proved, since their disks have no checksums.` : ''),
   ];
+}
+
+function describeDeleted({ deletedCounts }: SurveyResult, areWanted: boolean | undefined, fate: string): string[] {
+  return areWanted ? [deletedSummary(deletedCounts, fate)] : deletedHint(deletedCounts);
 }
 
 /** A few lines for each kind of trouble, however many findings there are. */
@@ -78,7 +84,8 @@ function contentsOf(disk: SurveyDisk): string {
 
 function diskTable({ disks, files }: SurveyResult): Iterable<string> {
   const counts = new Map<string, number>();
-  for (const { images } of files) for (const image of images) counts.set(image, (counts.get(image) ?? 0) + 1);
+  for (const { images } of files.filter(isLive))
+    for (const image of images) counts.set(image, (counts.get(image) ?? 0) + 1);
   const rows = disks
     .filter(({ state }) => !NO_DISKS.includes(state))
     .map((disk) => {
@@ -91,16 +98,18 @@ function diskTable({ disks, files }: SurveyResult): Iterable<string> {
 function fileTable(files: SurveyFile[]): Iterable<string> {
   function* rows(): Generator<string[]> {
     yield ['size', 'time', 'SHA-256', 'name', 'on'];
-    for (const { size, mtime, sha256, state, path, images } of files) {
+    for (const file of files) {
+      const { size, mtime, sha256, state, path, images, note } = file;
+      const name = isLive(file) ? path : `${path} (deleted, ${state}${note === null ? '' : `: ${note}`})`;
       const hash = state === 'lost' ? 'lost' : (sha256?.slice(0, SHOWN_HASH_DIGITS) ?? '');
-      yield [grouped(size), mtime === null ? '' : localTime(mtime), hash, path, images.join(', ')];
+      yield [grouped(size), mtime === null ? '' : localTime(mtime), hash, name, images.join(', ')];
     }
   }
   return longTable(rows, [0]);
 }
 
 const READING_FLAGS = {
-  ...under('Choosing files', SELECT_FLAGS),
+  ...under('Choosing files', { ...SELECT_FLAGS, ...DELETED_FLAG }),
   ...under('Reading the disks', CODEPAGE_FLAG),
   ...KEY_FLAGS,
 };
@@ -120,7 +129,15 @@ export const surveyCommand = defineCommand({
     const result = await survey({ ...args, ...context.job, ...keys, images });
     const hasMasks = Boolean(args.include ?? args.exclude ?? args.filesFrom);
     const table = hasMasks ? fileTable(result.files) : diskTable(result);
-    const lines = [...table, '', ...summary(result, 'Found'), ...nextSteps(result)];
+    const deleted = hasMasks ? [] : result.files.filter((file) => !isLive(file));
+    const lines = [
+      ...table,
+      ...(deleted.length > 0 ? ['', ...fileTable(deleted)] : []),
+      '',
+      ...summary(result, 'Found'),
+      ...describeDeleted(result, args.deleted, 'can be guessed'),
+      ...nextSteps(result),
+    ];
     return { result, lines: lines.map((line) => line.trimEnd()), isAnswer: true, sumsUpFindings: true };
   },
 });
@@ -135,10 +152,11 @@ function describeUnpacked({ files, to }: RescueResult): string[] {
   ];
 }
 
-function describeRescue(result: RescueResult): string[] {
+function describeRescue(result: RescueResult, withDeleted?: boolean): string[] {
   const { reports } = result;
   return [
     ...summary(result, 'Saved'),
+    ...describeDeleted(result, withDeleted, `guessed in ${join(result.to, 'deleted')}`),
     ...describeUnpacked(result),
     ...nextSteps(result),
     `Open ${reports.page} to search the files and see each disk. The same is in ${reports.disks} and ${reports.files}.`,
@@ -162,6 +180,11 @@ export const rescueCommand = defineCommand({
   async run(images, { identity, passphraseFile, to = '', ...args }, context) {
     const keys = keysOf({ identity, passphraseFile }, context, 'existing');
     const result = await rescue({ ...args, ...context.job, ...keys, images, to });
-    return { result, lines: describeRescue(result), isAnswer: result.problems.length > 0, sumsUpFindings: true };
+    return {
+      result,
+      lines: describeRescue(result, args.deleted),
+      isAnswer: result.problems.length > 0,
+      sumsUpFindings: true,
+    };
   },
 });

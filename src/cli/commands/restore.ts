@@ -1,8 +1,10 @@
+import { join } from 'node:path';
 import { ErrorCode, hasCode, invalidOption, systemCode } from '../../common/errors.js';
 import { count } from '../../common/words.js';
 import { restore, type RestoreOptions, type RestoreResult } from '../../engine/restore.js';
 import { defineCommand, type Report } from '../command.js';
-import { JOIN_FLAG, OVERWRITE_FLAG, SELECT_FLAGS, text, toggle, under } from '../flags.js';
+import { countsOf, deletedSummary, deletedTable } from '../deleted.js';
+import { DELETED_FLAG, JOIN_FLAG, OVERWRITE_FLAG, SELECT_FLAGS, text, toggle, under } from '../flags.js';
 import { KEY_FLAGS, keysOf } from '../keys.js';
 import { DRIVE_FLAGS, jobOf, READ_FLAGS } from '../disk-flags.js';
 import { fileAsImageSlip, lastAsDestinationSlip } from '../slips.js';
@@ -13,12 +15,21 @@ function caveats({ checked, files }: RestoreResult): string[] {
   return ['These disks have no checksums, so the contents of their files cannot be proved.'];
 }
 
+function describeDeleted({ to, deletedFiles }: RestoreResult): string[] {
+  if (!deletedFiles) return [];
+  const [folder] = deletedFiles.find(({ savedAs }) => savedAs)?.savedAs?.split('/') ?? [];
+  return [
+    ...deletedTable(deletedFiles.filter(({ state }) => state === 'gone')),
+    deletedSummary(countsOf(deletedFiles), folder ? `guessed in ${join(to, folder)}` : 'not saved'),
+  ];
+}
+
 async function restoreToFolder(options: RestoreOptions): Promise<Report> {
   const result = await restore(options);
   const lines = [`Restored ${describeFiles(result)} to ${result.to}`];
   if (result.unchanged > 0) lines.push(`Already there and the same: ${count(result.unchanged, 'file')}.`);
   if (result.renamed.length > 0) lines.push(`Given a near name: ${count(result.renamed.length, 'path')}.`);
-  return { result, lines: [...lines, ...caveats(result)] };
+  return { result, lines: [...lines, ...caveats(result), ...describeDeleted(result)] };
 }
 
 async function restoreToStdout(options: RestoreOptions): Promise<Report> {
@@ -44,7 +55,7 @@ export const restoreCommand = defineCommand({
       rename: toggle('Give a near name to whatever has one that the folder cannot hold'),
       touch: toggle('Give files the time of the restore'),
     }),
-    ...under('Choosing files', SELECT_FLAGS),
+    ...under('Choosing files', { ...SELECT_FLAGS, ...DELETED_FLAG }),
     ...under('Reading the disks', {
       'any-order': toggle('Sort the images by what the disks say'),
       salvage: toggle('Take whatever disks there are, and restore every file that is whole'),

@@ -22,6 +22,7 @@ export const FILE_FINDINGS = {
     `The name of ${path} is taken on disk ${disk}, so it is called ${dosName} there.`,
   'dos-path-too-long': (_: null, { files }: { files: number }) =>
     `DOS cannot reach ${count(files, 'file')} in folders whose DOS path is over 63 bytes.`,
+  'file-guessed': (path: string) => `${path} was deleted, so these bytes are a guess. Check them.`,
   'nothing-to-join': () => 'There is nothing to join: no two files are named like NAME.001 and NAME.002.',
   'pieces-not-joined': (path: string, { isNameTaken }: { isNameTaken: boolean }) =>
     `The pieces of ${path} are left as they are, because ` +

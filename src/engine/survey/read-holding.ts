@@ -1,7 +1,6 @@
 // Reads the files of one set or ordinary disk. Whatever goes wrong costs only this one.
 import { causeOf, ErrorCode, hasCode } from '../../common/errors.js';
 import { remark } from '../../common/findings/notes.js';
-import { ancestorsOf } from '../../common/paths.js';
 import { Checker } from '../../files/compare.js';
 import { SafeWriter } from '../../files/safe-writer.js';
 import type { Selection } from '../../files/selection.js';
@@ -22,6 +21,8 @@ import { openSet } from '../open-sets.js';
 import type { KeyOptions } from '../options.js';
 import type { JobOptions } from '../../job/status.js';
 import { FileRows } from './file-rows.js';
+import { type DeletedOrder, type DeletedRead, readDeleted } from './read-deleted.js';
+import { savedPath } from './saved-path.js';
 
 export interface Order {
   holding: Holding;
@@ -31,6 +32,8 @@ export interface Order {
   only?: ReadonlySet<string>;
   /** Without it, nothing is written. */
   saveTo?: SavingPlace & { keepPartial: boolean };
+  /** Only for an ordinary disk. */
+  deleted?: DeletedOrder;
 }
 
 export interface HoldingRead {
@@ -39,6 +42,8 @@ export interface HoldingRead {
   health: DiskHealth[];
   isLocked: boolean;
   found: Job;
+  /** With findings of their own, since one may have the path of a live file. */
+  deleted?: DeletedRead & { found: Job };
 }
 
 export function imageFinder({ disks }: Holding): (numbers?: number[]) => string[] {
@@ -55,12 +60,6 @@ export function imageFinder({ disks }: Holding): (numbers?: number[]) => string[
     }
     return known.get(key)!;
   };
-}
-
-/** Where a path is once the folders above it, or it itself, have been given near names. */
-function savedPath(path: string, renamed: Map<string, string>): string {
-  const step = renamed.size > 0 ? [path, ...ancestorsOf(path)].find((each) => renamed.has(each)) : undefined;
-  return step === undefined ? path : renamed.get(step)! + path.slice(step.length);
 }
 
 export const isAmong = ({ path, dosPath = path }: ListedEntry, only: Order['only']): boolean =>
@@ -124,6 +123,11 @@ export async function readHolding(order: Order, options: KeyOptions & JobOptions
     if (set.head.parentId !== undefined) found.warn('only-changes', location, { set: setName(set.head) });
     if (!layoutNamed(set.head.layout).isOrdinary) read.health = (await healthOf(set)).disks;
     await readFiles(set, order, read);
+    if (order.deleted) {
+      const apart = new Job({ signal: options.signal });
+      const where = { ...order, images: imageFinder(order.holding)() };
+      read.deleted = { ...(await readDeleted(set, order.deleted, where, apart)), found: apart };
+    }
   } catch (error) {
     if (hasCode(error, ErrorCode.Aborted) || hasCode(error, ErrorCode.CannotWrite)) throw error;
     read.isLocked = hasCode(error, ErrorCode.WrongKey);

@@ -11,7 +11,7 @@ import type { Image } from '../../media/images/find.js';
 import { joinReads, reportReads } from '../../media/images/join-reads.js';
 import { walk } from '../../media/images/walk.js';
 import type { RescueFolder } from '../../media/rescue-folder.js';
-import type { Catalogue } from '../../reports/rows.js';
+import type { Catalogue, DeletedCounts } from '../../reports/rows.js';
 import { asOrdinary, firstRead, type Holding, holdingsOf } from '../../sets/holdings.js';
 import { headOfDisks } from '../../sets/identity.js';
 import { type FoundDisk, type Input, isHarmless, readsOf } from '../../sets/input.js';
@@ -25,6 +25,8 @@ import { type HoldingRead, type Order, readHolding } from './read-holding.js';
 export interface SurveyOptions extends JobOptions, KeyOptions, SelectOptions {
   /** Images, archives of them, and folders, which are searched to any depth. */
   images: Image | Image[];
+  /** Also the deleted files of ordinary disks, as guesses. */
+  deleted?: boolean;
 }
 
 type Options = SurveyOptions & { keepPartial?: boolean; unpack?: boolean };
@@ -59,6 +61,7 @@ async function loadingOnce({ disks }: Holding, work: () => Promise<void>): Promi
 
 class Stock {
   readonly catalogue: Catalogue = { disks: [], files: [], concerns: [] };
+  readonly deletedCounts: DeletedCounts = { guessed: 0, gone: 0 };
   private readonly rows = new Map<Input, DiskRow[]>();
   private readonly unpacked: { tree: Tree; wasSavedBefore: boolean }[] = [];
 
@@ -148,9 +151,17 @@ class Stock {
         keys.map(([key]) => key),
       );
     const saveTo = saved && { ...saved.placeOf('files', folder), keepPartial: options.keepPartial ?? false };
-    const read = await readHolding({ holding, folder, selection, only, saveTo }, options);
+    const isOrdinary = !only && layoutNamed(first.identity.layout).isOrdinary;
+    const areWanted = options.deleted ?? false;
+    const deleted = isOrdinary ? { areWanted, saveTo: saved?.placeOf('deleted', folder) } : undefined;
+    const read = await readHolding({ holding, folder, selection, only, deleted, saveTo }, options);
     for (const file of read.files) this.catalogue.files.push(file);
     this.report(read, first.location, folder, earlier !== undefined);
+    if (read.deleted) {
+      for (const file of read.deleted.files) this.catalogue.files.push(file);
+      for (const state of ['guessed', 'gone'] as const) this.deletedCounts[state] += read.deleted.counts[state];
+      this.report(read.deleted, first.location, `deleted/${folder}`, earlier !== undefined);
+    }
     if (saveTo && this.unpacker) {
       const place = { ...saveTo, ...saved.placeOf('unpacked', folder) };
       const tree = await this.unpacker.add({ holding, folder, selection, only, saveTo: place });
@@ -178,7 +189,11 @@ class Stock {
   }
 }
 
-export async function takeStock(options: Options, job: Job, saved?: RescueFolder): Promise<Catalogue> {
+export async function takeStock(
+  options: Options,
+  job: Job,
+  saved?: RescueFolder,
+): Promise<Catalogue & { deletedCounts: DeletedCounts }> {
   const given = listOf(options.images);
   if (given.length === 0) throw invalidOption('Name the folders or images to look through.');
   const selection = await readSelection(options);
@@ -210,5 +225,5 @@ export async function takeStock(options: Options, job: Job, saved?: RescueFolder
     );
   }
   selection.reportUnmet(job);
-  return stock.catalogue;
+  return { ...stock.catalogue, deletedCounts: stock.deletedCounts };
 }

@@ -32,8 +32,8 @@ export interface FoundEntry extends Claim {
   parent?: FoundEntry;
 }
 
-/** The slots of a directory from the one that marks its end. */
-interface DirectoryTail {
+/** Some slots of a directory. */
+interface Slots {
   slots: number[];
   parent?: FoundEntry;
 }
@@ -53,11 +53,14 @@ export class FatScan {
   readonly gaps: string[] = [];
   /** What is wrong, and not known to have lost anything. */
   readonly remarks: Remark[] = [];
+  /** The slots of each directory that can be read, up to its end. */
+  readonly directories: Slots[] = [];
+  readonly sectors: SectorStates;
 
-  private readonly sectors: SectorStates;
   private readonly claims: Claims;
   private readonly listed = new Set<number>();
-  private readonly tails: DirectoryTail[] = [];
+  /** From the slot that marks each directory's end. */
+  private readonly tails: Slots[] = [];
   /** Where the directories' sectors start, up to the one with each end. */
   private readonly directorySectors: number[] = [];
   /** Clusters that every FAT has in use, and no entry. */
@@ -176,7 +179,9 @@ export class FatScan {
     const isReadable = (slot: number): boolean => isIntact(slot) && !foreign.has(slot - (slot % sectorSize));
     const end = slots.findIndex((slot) => isReadable(slot) && image[slot] === END_OF_DIRECTORY);
     const used = end < 0 ? slots : slots.slice(0, end);
-    const entries = decodeDirectory(image, used.filter(isReadable), codepage);
+    const readable = used.filter(isReadable);
+    this.directories.push({ slots: readable, parent });
+    const entries = decodeDirectory(image, readable, codepage);
     const sound = entries.filter((entry) => isEntry(this.volume, entry));
     if (end >= 0) this.tails.push({ slots: slots.slice(end).filter(isReadable), parent });
     for (const slot of end < 0 ? slots : slots.slice(0, end + 1)) {
@@ -192,7 +197,7 @@ export class FatScan {
     for (const entry of sound) if (!isLabel(entry) && !isDots(entry)) this.add(entry, parent);
   }
 
-  private listHidden({ slots, parent }: DirectoryTail): void {
+  private listHidden({ slots, parent }: Slots): void {
     const first = this.found.length;
     const entries = entriesBehindEnd(this.volume, slots);
     if (!entries.some((entry) => this.isLive(entry))) return;

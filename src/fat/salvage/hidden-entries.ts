@@ -4,7 +4,7 @@ import { decodeDirectory, type DirectoryEntry, END_OF_DIRECTORY, isDots, isLabel
 import { DIRECTORY_ENTRY } from '../geometry.js';
 import type { Volume } from '../volume.js';
 
-const FOR_LOST_LETTER = '_'.charCodeAt(0);
+export const FOR_LOST_LETTER = '_'.charCodeAt(0);
 
 /** What could be entries in the `slots` from a directory's end on. A name that starts with 00 gets "_" for it. */
 export function entriesBehindEnd({ image, codepage }: Volume, slots: number[]): DirectoryEntry[] {

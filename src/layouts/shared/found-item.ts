@@ -2,6 +2,7 @@ import { decodeOem } from '../../fat/codepage.js';
 import { isFolder, keptAttributes, modeOf } from '../../fat/directory.js';
 import { fromStamp } from '../../fat/dos-time.js';
 import { absent, type FileData } from '../../fat/salvage/contents.js';
+import type { ListedEntry } from '../layout.js';
 import type { Item } from './inventory.js';
 import type { OpenDisk } from './open-disk.js';
 import type { FoundEntry, FatScan } from '../../fat/salvage/fat-scan.js';
@@ -15,21 +16,23 @@ function readerOf(slot: number, size: number): (disk: OpenDisk) => FileData {
 }
 
 /** A file or folder as its directory entry describes it. */
-export function foundItem(fatScan: FatScan, found: FoundEntry, disk: number): Item {
-  const { path } = found;
-  const { attributes, stamp, size, slots } = found.entry;
-  const isFile = !isFolder(found.entry);
+export function entryOf({ path, entry }: Pick<FoundEntry, 'path' | 'entry'>, disk: number): ListedEntry {
+  const { attributes, stamp, size } = entry;
+  const isFile = !isFolder(entry);
   return {
-    entry: {
-      path,
-      type: isFile ? 'file' : 'folder',
-      size: isFile ? size : 0,
-      mode: modeOf(attributes),
-      mtime: fromStamp(stamp),
-      attributes: keptAttributes(attributes, path),
-      disks: [disk],
-      dosPath: decodeOem(found.dosPath, fatScan.volume.codepage),
-    },
-    parts: isFile ? [{ disk, position: 0, read: readerOf(slots.at(-1)!, size) }] : [],
+    path,
+    type: isFile ? 'file' : 'folder',
+    size: isFile ? size : 0,
+    mode: modeOf(attributes),
+    mtime: fromStamp(stamp),
+    attributes: keptAttributes(attributes, path),
+    disks: [disk],
   };
+}
+
+export function foundItem(fatScan: FatScan, found: FoundEntry, disk: number): Item {
+  const { size, slots } = found.entry;
+  const entry = entryOf(found, disk);
+  entry.dosPath = decodeOem(found.dosPath, fatScan.volume.codepage);
+  return { entry, parts: entry.type === 'file' ? [{ disk, position: 0, read: readerOf(slots.at(-1)!, size) }] : [] };
 }

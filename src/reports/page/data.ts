@@ -40,8 +40,10 @@ function fileRow(file: SurveyFile): unknown[] {
 
 export function* dataOf(catalogue: Catalogue): Generator<string> {
   const { disks, files } = catalogue;
-  const size = byteSize(totalSize(files.filter(({ state }) => FILE_STATES[state].tone !== 'bad')));
-  yield* block('summary', [{ size, states: FILE_STATES }]);
+  const size = byteSize(totalSize(files.filter(({ state }) => state !== 'lost' && state !== 'gone')));
+  const { guessed, gone, ...ofLiveFiles } = FILE_STATES;
+  const ofDeletedFiles = files.some(({ origin }) => origin === 'deleted') && { guessed, gone };
+  yield* block('summary', [{ size, states: { ...ofLiveFiles, ...ofDeletedFiles } }]);
   yield* block('topics', topicsOf(catalogue));
   yield* block('warnings', warningsOf(catalogue));
   for (const batch of batchesOf(disks)) yield* block('disks', batch.map(diskRow));

@@ -8,6 +8,8 @@ export const FILE_STATES: Record<SurveyFile['state'], { tone: Tone; meaning: str
   proved: { tone: 'good', meaning: 'A checksum shows that it is right.' },
   unproved: { tone: 'plain', meaning: 'Nothing speaks against it, but its disk has no checksums.' },
   lost: { tone: 'bad', meaning: 'It could not be read whole.' },
+  guessed: { tone: 'warn', meaning: 'It was deleted, and these may not be its bytes.' },
+  gone: { tone: 'plain', meaning: 'It was deleted, and cannot be recovered.' },
 };
 
 /** Inputs in a state with the tone `warn` are listed as not read. */
