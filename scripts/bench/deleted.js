@@ -79,7 +79,8 @@ async function onKnownDisks(library) {
     for (let disk = 0; disk < DISKS; disk++) {
       const image = join(folder, `${rows.length}-${disk}.img`);
       const truth = liveThrough(history, `${title} ${disk}`, folder, image);
-      const judged = ({ path, data }) => (!data?.length ? 'none' : truth.get(keyOf(path))?.equals(data) ? 'right' : 'wrong');
+      const judged = ({ path, data }) =>
+        !data?.length ? 'none' : truth.get(keyOf(path))?.equals(data) ? 'right' : 'wrong';
       verdicts.backrite.push(...(await byBackrite(library, image)).map(judged));
       verdicts['Sleuth Kit'].push(...bySleuthKit(image).map(judged));
     }
@@ -95,12 +96,12 @@ async function onRealDisks(library, images) {
   const { files } = await library.survey({ images, deleted: true });
   const deleted = files.filter(({ origin }) => origin === 'deleted');
   const guesses = deleted.filter(({ state }) => state === 'guessed');
-  const disks = Map.groupBy(guesses, (file) => file.images[0]);
+  const disks = new Set(guesses.map((file) => file.images[0]));
   const hashOf = ({ data }) => createHash('sha256').update(data).digest('hex');
   let same = 0;
-  for (const [image, ours] of disks) {
+  for (const image of disks) {
     const theirs = new Set(bySleuthKit(image).map(hashOf));
-    same += ours.filter(({ sha256 }) => theirs.has(sha256)).length;
+    same += guesses.filter((file) => file.images[0] === image && theirs.has(file.sha256)).length;
   }
   paragraph(
     `${grouped(images.length)} PCjs disks have ${grouped(deleted.length)} deleted files.`,

@@ -2,7 +2,7 @@
 import type { RescueFolder } from '../../media/rescue-folder.js';
 import { disksCsv, filesCsv } from '../../reports/csv.js';
 import { page } from '../../reports/page.js';
-import type { Catalogue } from '../../reports/rows.js';
+import type { Catalogue, SurveyFile } from '../../reports/rows.js';
 
 type Line = { [List in keyof Catalogue]: [List, Catalogue[List][number]] }[keyof Catalogue];
 
@@ -14,13 +14,19 @@ function* linesOf(catalogue: Catalogue): Generator<Line> {
 
 function withEarlierRows(catalogue: Catalogue, saved: RescueFolder): Catalogue {
   const folders = saved.unclaimedFolders;
-  if (folders.size === 0) return catalogue;
+  if (saved.earlierFolders.length === 0) return catalogue;
+  // A run without the flag for deleted or unpacked files leaves those that are saved, and so their rows.
+  const treeOf = ({ origin, folder }: SurveyFile): string => `${origin}/${folder}`;
+  const trees = new Set(catalogue.files.map(treeOf));
+  const stays = (row: SurveyFile): boolean =>
+    folders.has(row.folder) || (row.origin !== 'file' && !trees.has(treeOf(row)));
   const all = { disks: [...catalogue.disks], files: [...catalogue.files], concerns: [...catalogue.concerns] };
   const seen = new Set(catalogue.disks.map(({ path }) => path));
   const images = new Set<string>();
   for (const [list, row] of saved.earlierRows<Line>()) {
     // An earlier release wrote no origin.
-    if (list === 'files' && folders.has(row.folder)) all.files.push({ ...row, origin: row.origin ?? 'file' });
+    if (list === 'files') row.origin ??= 'file';
+    if (list === 'files' && stays(row)) all.files.push(row);
     if (list === 'concerns' && images.has(row.image)) all.concerns.push(row);
     if (list === 'disks' && folders.has(row.folder ?? '') && !seen.has(row.path)) {
       all.disks.push(row);
