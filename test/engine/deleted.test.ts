@@ -68,11 +68,18 @@ test.for([
   ['in pieces', ['X 1000', 'B 1000', '-X', 'D/A 3000', '-D/A'], 'in pieces'],
   ['under a later file', ['D/A 3000', '-D/A', 'B 1024 1991', '-B'], 'may be later'],
   ['under a file of the same time', ['D/A 3000', '-D/A', 'B 1024', '-B'], 'may be later'],
-  ['under a copy of an older file', ['D/A 3000', '-D/A', 'B 1500 1985', '-B'], 'may be later'],
   ['under a folder', ['D/A 3000', '-D/A', 'E/', '-E/'], 'deleted folder'],
   ['empty', ['D/A 0', '-D/A'], 'empty'],
 ] as const)('a file that is %s is not given', async ([, steps, reason]) => {
   expect((await found(diskAfter('D/', ...steps).image))['D/_']).toEqual(because(reason));
+});
+
+test('a copy with an older time counts as later where its end shows', async () => {
+  const { image } = diskAfter('D/', 'D/A 3000', '-D/A', 'B 1500 1985', '-B');
+  const start = DATA + CLUSTER;
+  const withZerosBehind = fs.readFileSync(image).fill(0, start + 1500, start + 1536);
+  const asText = fs.readFileSync(image).fill('some words ', start, start + 1500);
+  for (const bytes of [withZerosBehind, asText]) expect((await found(bytes))['D/_']).toEqual(because('may be later'));
 });
 
 test('the later of two files in one place is given', async () => {

@@ -2,7 +2,7 @@
 import { span } from '../../common/words.js';
 import type { DirectoryEntry } from '../directory.js';
 import { FIRST_CLUSTER } from '../geometry.js';
-import { isFiller } from '../salvage/contents.js';
+import { isFiller, isText } from '../salvage/contents.js';
 import type { FreeSpace } from './free-space.js';
 
 export interface DeletedEntry {
@@ -17,6 +17,8 @@ export interface DeletedEntry {
 const FORMAT_FILL = 0xf6;
 const BLANK_FILLS = [0x00, 0xe5, FORMAT_FILL, 0xff];
 const CREATED_AT = 14;
+/** So many bytes are seldom text by chance. */
+const TEXT_SAMPLE = 64;
 
 export class Judge {
   private readonly claims = new Map<number, DeletedEntry[]>();
@@ -95,7 +97,7 @@ export class Judge {
     return Math.max(stamp, this.space.scan.volume.image.readUInt32LE(slots.at(-1)! + CREATED_AT));
   }
 
-  /** Whether a program's start, or an end with only zeros behind it, is still to be seen where the file would be. */
+  /** Whether a program's start, or the rival's end, is still to be seen where the file would be. */
   private showsIn(rival: DirectoryEntry, file: DirectoryEntry): boolean {
     const { volume, sectors } = this.space.scan;
     const first = this.space.offsetOf(file.cluster);
@@ -105,7 +107,11 @@ export class Judge {
     const startsProgram = isProgram(rival) && volume.image.toString('latin1', start, start + 2) === 'MZ';
     if (startsProgram && isInFile(start) && (start > first || !isProgram(file))) return true;
     const end = start + rival.size;
+    if (!isInFile(end)) return false;
+    const before = volume.image.subarray(Math.max(first, end - TEXT_SAMPLE), end);
+    const after = volume.image.subarray(end, Math.min(first + file.size, end + TEXT_SAMPLE));
+    if (before.length + after.length === 2 * TEXT_SAMPLE && isText(before) !== isText(after)) return true;
     const slack = volume.image.subarray(end, Math.ceil(end / sectors.sectorSize) * sectors.sectorSize);
-    return isInFile(end) && slack.length > 1 && volume.image[end - 1] !== 0 && slack[0] === 0 && isFiller(slack);
+    return slack.length > 1 && volume.image[end - 1] !== 0 && slack[0] === 0 && isFiller(slack);
   }
 }
