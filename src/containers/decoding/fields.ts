@@ -1,0 +1,86 @@
+// Finds the ID and data fields of an IBM track. A run is the number of cells from one flux transition to the next.
+export type Encoding = 'mfm' | 'fm';
+
+export interface Mark {
+  /** The byte that opens the field. */
+  value: number;
+  /** The run that follows the transition from which the field's cells are counted. */
+  run: number;
+  /** Where that transition lies on the track. */
+  cell: number;
+}
+
+export const CELLS_A_BYTE = 16;
+export const ID_MARK = 0xfe;
+/** A field's mark before its contents, and its CRC after them. */
+export const FRAME = 3;
+
+/** How many cells after a mark's transition its first clock cell lies. In FM that transition is the clock. */
+export const FIRST_CELL = { mfm: 1, fm: 0 };
+
+/** Two A1 bytes that lack a clock. The first of the three is left out, as a drive may still be locking on. */
+const MFM_SYNC = 0x44894489;
+/** A zero byte, and then the cells that all marks with the clock C7 begin with. */
+const FM_SYNC = 0b1010_1010_1010_1010_1111_0101_01;
+const FM_SYNC_MASK = 2 ** 26 - 1;
+const FM_RUNS_INTO_MARK = 6;
+const FM_CELLS_INTO_MARK = 9;
+const LOWEST_MARK = 0xf8;
+const CRC_BEFORE_MARK = { mfm: 0xcdb4, fm: 0xffff };
+
+const CRC_TABLE = Uint16Array.from({ length: 256 }, (_, byte) => {
+  let crc = byte << 8;
+  for (let bit = 0; bit < 8; bit++) crc = (crc << 1) ^ (crc & 0x8000 ? 0x1021 : 0);
+  return crc;
+});
+
+/** Zero for a field that is right, from its mark to its CRC. */
+export function crcOf(field: Uint8Array, encoding: Encoding): number {
+  let crc = CRC_BEFORE_MARK[encoding];
+  for (let at = 0; at < field.length; at++) crc = ((crc << 8) & 0xffff) ^ CRC_TABLE[(crc >> 8) ^ field[at]];
+  return crc;
+}
+
+export const isDataMark = (value: number): boolean => value >= LOWEST_MARK && value <= 0xfb;
+export const isDeletedMark = (value: number): boolean => value <= 0xf9;
+
+/** `faults` counts the runs that the encoding cannot have. Nothing if the track ends first. */
+export function readField(
+  runs: Uint16Array,
+  first: number,
+  length: number,
+  encoding: Encoding,
+): { bytes: Buffer; faults: number } | undefined {
+  const bytes = Buffer.alloc(length);
+  const end = length * CELLS_A_BYTE;
+  const shortest = encoding === 'mfm' ? 2 : 1;
+  let cell = -FIRST_CELL[encoding];
+  let faults = 0;
+  for (let at = first; at < runs.length; at++) {
+    const run = runs[at];
+    cell += run;
+    if (cell >= end) return { bytes, faults };
+    if (run < shortest || run > 2 * shortest) faults++;
+    bytes[cell >> 4] |= (cell & 1) << (7 - ((cell >> 1) & 7));
+  }
+  return undefined;
+}
+
+export function findMarks(runs: Uint16Array, encoding: Encoding): Mark[] {
+  const marks: Mark[] = [];
+  const isFm = encoding === 'fm';
+  const [sync, mask] = isFm ? [FM_SYNC, FM_SYNC_MASK] : [MFM_SYNC, -1];
+  let recent = 0;
+  let cell = 0;
+  for (let at = 0; at < runs.length; at++) {
+    const length = runs[at];
+    cell += length;
+    recent = length < 32 ? (recent << length) | 1 : 1;
+    if ((recent & mask) !== sync) continue;
+    const run = at + 1 - (isFm ? FM_RUNS_INTO_MARK : 0);
+    const value = readField(runs, run, 1, encoding)?.bytes[0] ?? 0;
+    if (value === ID_MARK || isDataMark(value))
+      marks.push({ value, run, cell: cell - (isFm ? FM_CELLS_INTO_MARK : 0) });
+  }
+  return marks;
+}

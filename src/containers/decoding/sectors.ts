@@ -1,0 +1,102 @@
+// Gathers the sectors of one track from every reading of it.
+import { sectorSizeOf } from '../tracks.js';
+import {
+  CELLS_A_BYTE,
+  crcOf,
+  type Encoding,
+  findMarks,
+  FRAME,
+  ID_MARK,
+  isDeletedMark,
+  type Mark,
+  readField,
+} from './fields.js';
+
+export interface FoundSector {
+  cylinder: number;
+  head: number;
+  number: number;
+  sizeCode: number;
+  /** Missing if no copy passed its CRC, or if copies that passed differ. */
+  data?: Buffer;
+  isDeleted?: boolean;
+}
+
+export interface Copies {
+  id: Buffer;
+  /** Of the data field, with its frame. */
+  length: number;
+  /** The runs at which its data fields begin, one for each turn. */
+  starts: Set<number>;
+  /** A data field that passed. */
+  field?: Buffer;
+  hasRival?: boolean;
+}
+
+const ID_LENGTH = 4 + FRAME;
+/** From mark to mark: 44 bytes as a rule and 63 at 1 Mbit/s. The next sector's data is at least 128 bytes on. */
+const FARTHEST_DATA = { mfm: 80 * CELLS_A_BYTE, fm: 48 * CELLS_A_BYTE };
+/** A field with more impossible runs is noise, and is not given the chance to pass its CRC. */
+const MOST_FAULTS = 16;
+const MOST_IDS = 256;
+/** Sectors can overlap, but a track that is nothing but marks must not take for ever. */
+const MOST_BYTES_A_RUN = 4;
+
+export class TrackSectors {
+  private readonly byId = new Map<number, Copies>();
+
+  constructor(readonly encoding: Encoding) {}
+
+  get count(): number {
+    return this.byId.size;
+  }
+
+  /** Those of which no copy has passed. */
+  get failed(): Copies[] {
+    return [...this.byId.values()].filter(({ field }) => !field);
+  }
+
+  get found(): FoundSector[] {
+    return [...this.byId.values()].map(({ id: [, cylinder, head, number, sizeCode], field, hasRival }) => {
+      const id = { cylinder, head, number, sizeCode };
+      if (!field || hasRival) return id;
+      return { ...id, data: field.subarray(1, -2), ...(isDeletedMark(field[0]) && { isDeleted: true }) };
+    });
+  }
+
+  /** Takes in one reading of the track, of any number of turns. */
+  read(runs: Uint16Array, mostFaults: number = MOST_FAULTS): this {
+    const { encoding } = this;
+    const marks = findMarks(runs, encoding);
+    let allowance = MOST_BYTES_A_RUN * runs.length;
+    for (const [at, mark] of marks.entries()) {
+      const copies = mark.value === ID_MARK ? this.copiesFor(runs, mark) : undefined;
+      const next = marks.at(at + 1);
+      if (!copies?.length || !next || next.value === ID_MARK) continue;
+      if (next.cell - mark.cell > FARTHEST_DATA[encoding]) continue;
+      allowance -= copies.length;
+      if (allowance < 0) {
+        // A copy that was not read may differ from those that were.
+        copies.hasRival = true;
+        continue;
+      }
+      copies.starts.add(next.run);
+      const field = readField(runs, next.run, copies.length, encoding);
+      if (!field || field.faults > mostFaults || crcOf(field.bytes, encoding) !== 0) continue;
+      copies.field ??= field.bytes;
+      copies.hasRival ||= !copies.field.equals(field.bytes);
+    }
+    return this;
+  }
+
+  private copiesFor(runs: Uint16Array, mark: Mark): Copies | undefined {
+    const id = readField(runs, mark.run, ID_LENGTH, this.encoding)?.bytes;
+    if (!id || crcOf(id, this.encoding) !== 0) return undefined;
+    const key = id.readUInt32BE(1);
+    if (!this.byId.has(key) && this.count < MOST_IDS) {
+      const size = sectorSizeOf(id[4]);
+      this.byId.set(key, { id, length: size ? size + FRAME : 0, starts: new Set() });
+    }
+    return this.byId.get(key);
+  }
+}
