@@ -17,14 +17,18 @@ export const FRAME = 3;
 
 /** How many cells after a mark's transition its first clock cell lies. In FM that transition is the clock. */
 export const FIRST_CELL = { mfm: 1, fm: 0 };
+/** The longest is twice as long. */
+export const SHORTEST_RUN = { mfm: 2, fm: 1 };
 
 /** Two A1 bytes that lack a clock. The first of the three is left out, as a drive may still be locking on. */
-const MFM_SYNC = 0x44894489;
-/** A zero byte, and then the cells that all marks with the clock C7 begin with. */
-const FM_SYNC = 0b1010_1010_1010_1010_1111_0101_01;
-const FM_SYNC_MASK = 2 ** 26 - 1;
-const FM_RUNS_INTO_MARK = 6;
-const FM_CELLS_INTO_MARK = 9;
+export const MFM_SYNC = 0x44894489;
+const SYNCS = {
+  mfm: { pattern: MFM_SYNC, width: 32, runsIntoMark: 0, cellsIntoMark: 0 },
+  // A zero byte, and then the cells that all marks with the clock C7 begin with.
+  fm: { pattern: 0b1010_1010_1010_1010_1111_0101_01, width: 26, runsIntoMark: 6, cellsIntoMark: 9 },
+};
+/** Enough for 64 sectors in 255 turns. */
+const MOST_MARKS = 65_536;
 const LOWEST_MARK = 0xf8;
 const CRC_BEFORE_MARK = { mfm: 0xcdb4, fm: 0xffff };
 
@@ -53,7 +57,7 @@ export function readField(
 ): { bytes: Buffer; faults: number } | undefined {
   const bytes = Buffer.alloc(length);
   const end = length * CELLS_A_BYTE;
-  const shortest = encoding === 'mfm' ? 2 : 1;
+  const shortest = SHORTEST_RUN[encoding];
   let cell = -FIRST_CELL[encoding];
   let faults = 0;
   for (let at = first; at < runs.length; at++) {
@@ -66,21 +70,28 @@ export function readField(
   return undefined;
 }
 
-export function findMarks(runs: Uint16Array, encoding: Encoding): Mark[] {
-  const marks: Mark[] = [];
-  const isFm = encoding === 'fm';
-  const [sync, mask] = isFm ? [FM_SYNC, FM_SYNC_MASK] : [MFM_SYNC, -1];
+/** The run after each place where the last `width` cells are `pattern`, which ends in a transition. */
+export function placesOfPattern(runs: Uint16Array, pattern: number, width: number): Omit<Mark, 'value'>[] {
+  const places = [];
+  const mask = -1 >>> (32 - width);
   let recent = 0;
   let cell = 0;
-  for (let at = 0; at < runs.length; at++) {
+  for (let at = 0; at < runs.length && places.length < MOST_MARKS; at++) {
     const length = runs[at];
     cell += length;
     recent = length < 32 ? (recent << length) | 1 : 1;
-    if ((recent & mask) !== sync) continue;
-    const run = at + 1 - (isFm ? FM_RUNS_INTO_MARK : 0);
-    const value = readField(runs, run, 1, encoding)?.bytes[0] ?? 0;
-    if (value === ID_MARK || isDataMark(value))
-      marks.push({ value, run, cell: cell - (isFm ? FM_CELLS_INTO_MARK : 0) });
+    if ((recent & mask) === pattern && length > 0) places.push({ run: at + 1, cell });
   }
-  return marks;
+  return places;
+}
+
+export function findMarks(runs: Uint16Array, encoding: Encoding): Mark[] {
+  const { pattern, width, runsIntoMark, cellsIntoMark } = SYNCS[encoding];
+  return placesOfPattern(runs, pattern, width)
+    .map(({ run, cell }) => ({
+      value: readField(runs, run - runsIntoMark, 1, encoding)?.bytes[0] ?? 0,
+      run: run - runsIntoMark,
+      cell: cell - cellsIntoMark,
+    }))
+    .filter(({ value }) => value === ID_MARK || isDataMark(value));
 }

@@ -36,14 +36,19 @@ export interface Copies {
 const ID_LENGTH = 4 + FRAME;
 /** From mark to mark: 44 bytes as a rule and 63 at 1 Mbit/s. The next sector's data is at least 128 bytes on. */
 const FARTHEST_DATA = { mfm: 80 * CELLS_A_BYTE, fm: 48 * CELLS_A_BYTE };
-/** A field with more impossible runs is noise, and is not given the chance to pass its CRC. */
-const MOST_FAULTS = 16;
 const MOST_IDS = 256;
 /** Sectors can overlap, but a track that is nothing but marks must not take for ever. */
 const MOST_BYTES_A_RUN = 4;
 
+export function accept(copies: Copies, field: Buffer): void {
+  copies.field ??= field;
+  copies.hasRival ||= !copies.field.equals(field);
+}
+
 export class TrackSectors {
   private readonly byId = new Map<number, Copies>();
+  /** Whether the last reading had a data field with no good ID before it. */
+  hasOrphan = false;
 
   constructor(readonly encoding: Encoding) {}
 
@@ -64,16 +69,18 @@ export class TrackSectors {
     });
   }
 
-  /** Takes in one reading of the track, of any number of turns. */
-  read(runs: Uint16Array, mostFaults: number = MOST_FAULTS): this {
+  /** Takes in one reading of the track, of any number of turns. Data with more faults gets no chance to pass. */
+  read(runs: Uint16Array, mostFaults: number = Infinity): this {
     const { encoding } = this;
     const marks = findMarks(runs, encoding);
     let allowance = MOST_BYTES_A_RUN * runs.length;
+    let orphans = marks.filter(({ value }, at) => at > 0 && value !== ID_MARK).length;
     for (const [at, mark] of marks.entries()) {
       const copies = mark.value === ID_MARK ? this.copiesFor(runs, mark) : undefined;
       const next = marks.at(at + 1);
       if (!copies?.length || !next || next.value === ID_MARK) continue;
       if (next.cell - mark.cell > FARTHEST_DATA[encoding]) continue;
+      orphans--;
       allowance -= copies.length;
       if (allowance < 0) {
         // A copy that was not read may differ from those that were.
@@ -82,10 +89,9 @@ export class TrackSectors {
       }
       copies.starts.add(next.run);
       const field = readField(runs, next.run, copies.length, encoding);
-      if (!field || field.faults > mostFaults || crcOf(field.bytes, encoding) !== 0) continue;
-      copies.field ??= field.bytes;
-      copies.hasRival ||= !copies.field.equals(field.bytes);
+      if (field && field.faults <= mostFaults && crcOf(field.bytes, encoding) === 0) accept(copies, field.bytes);
     }
+    this.hasOrphan = orphans > 0;
     return this;
   }
 

@@ -1,7 +1,9 @@
 // Turns one track, as cells or as flux, into its sectors.
 import { countCells, likelyCells } from './clock.js';
-import type { Encoding } from './fields.js';
-import { type FoundSector, TrackSectors } from './sectors.js';
+import { CELLS_A_BYTE, type Encoding } from './fields.js';
+import { type Foreign, foreignMachine } from './foreign.js';
+import { secondLook } from './second-look.js';
+import { accept, type FoundSector, TrackSectors } from './sectors.js';
 
 export type { FoundSector };
 
@@ -9,7 +11,7 @@ export interface TrackRead {
   encoding?: Encoding;
   /** One for each distinct ID whose CRC is right, in the order met. */
   sectors: FoundSector[];
-  foreign?: 'Amiga' | 'Apple' | 'Commodore';
+  foreign?: Foreign;
 }
 
 export interface Flux {
@@ -18,6 +20,15 @@ export interface Flux {
   /** The places in `intervals` where the index passed, if known: 0 and its length for one whole turn. */
   indexes: number[];
 }
+
+const ENCODINGS = ['mfm', 'fm'] as const;
+/** For the clock: what suits most tracks, then for an unsteady drive, for much jitter, and for no steadiness at all. */
+const GAINS = [0.2, 0.6, 0.1, 1];
+/** A field with more impossible runs is noise. */
+const MOST_FAULTS = 4;
+const MOST_TURNS = 8;
+/** Every sector of a 1.44M disk in three turns. */
+const MOST_BYTES_LOOKED_AT = 4_500_000;
 
 /** Two turns, for the sector that crosses the index. */
 function runsOf(cells: Uint8Array, cellsInOne: number): Uint16Array {
@@ -37,25 +48,77 @@ function runsOf(cells: Uint8Array, cellsInOne: number): Uint16Array {
 
 /** `cells` is one turn, with a 0 or 1 for each cell. FM may have each of its cells doubled. */
 export function decodeCells(cells: Uint8Array): TrackRead {
-  const runs = runsOf(cells, 1);
-  let track = new TrackSectors('mfm').read(runs);
-  if (track.count === 0) track = new TrackSectors('fm').read(runs);
-  if (track.count === 0) track.read(runsOf(cells, 2));
-  return track.count > 0 ? { encoding: track.encoding, sectors: track.found } : { sectors: [] };
+  for (const cellsInOne of [1, 2]) {
+    const runs = runsOf(cells, cellsInOne);
+    for (const encoding of ENCODINGS) {
+      const track = new TrackSectors(encoding).read(runs);
+      if (track.count > 0) return { encoding, sectors: track.found };
+    }
+    const foreign = foreignMachine(runs);
+    if (foreign) return { sectors: [], foreign };
+  }
+  return { sectors: [] };
 }
 
-/** Use one for each capture. */
-export class FluxDecoder {
-  private readonly gains = [0.2, 0.6];
+/** A capture of just one whole turn goes on with its own start, for the sector that crosses the index. */
+function closed({ intervals, indexes }: Flux): Float32Array {
+  if (indexes.length !== 2) return intervals;
+  const [start, end] = indexes;
+  const overlap = intervals.subarray(start, start + (end - start) / 4);
+  if (intervals.length - end + start > overlap.length) return intervals;
+  const head = intervals.subarray(0, end);
+  const whole = new Float32Array(head.length + overlap.length);
+  whole.set(head);
+  whole.set(overlap, head.length);
+  return whole;
+}
 
-  decode({ intervals }: Flux): TrackRead {
-    for (const cell of likelyCells(intervals)) {
-      for (const encoding of ['mfm', 'fm'] as const) {
-        const track = new TrackSectors(encoding);
-        for (const gain of this.gains) track.read(countCells(intervals, encoding === 'fm' ? 2 * cell : cell, gain));
-        if (track.count > 0) return { encoding, sectors: track.found };
+/** Use one for each capture: it learns how many sectors to expect, and bounds the effort for them all. */
+export class FluxDecoder {
+  private mostSectors = 0;
+  private bytesLeft = MOST_BYTES_LOOKED_AT;
+
+  decode(flux: Flux): TrackRead {
+    const intervals = closed(flux);
+    const cells = likelyCells(intervals);
+    const clocks = [
+      ...cells.map((cell) => ({ cell, gain: GAINS[0] })),
+      ...cells.slice(0, 1).map((cell) => ({ cell, gain: GAINS[1] })),
+    ];
+    for (const { cell: mfmCell, gain } of clocks) {
+      for (const encoding of ENCODINGS) {
+        const cell = encoding === 'fm' ? 2 * mfmCell : mfmCell;
+        const runs = countCells(intervals, cell, gain);
+        const track = new TrackSectors(encoding).read(runs, MOST_FAULTS);
+        if (track.count > 0) {
+          this.readAgain(track, intervals, cell);
+          this.lookHarder(track, intervals, cell, flux.intervals.length);
+          return { encoding, sectors: track.found };
+        }
+        const foreign = gain === GAINS[0] && foreignMachine(runs);
+        if (foreign) return { sectors: [], foreign };
       }
     }
     return { sectors: [] };
+  }
+
+  private readAgain(track: TrackSectors, intervals: Float32Array, cell: number): void {
+    for (const gain of GAINS.slice(1)) {
+      if (track.count === this.mostSectors && track.failed.length === 0 && !track.hasOrphan) break;
+      track.read(countCells(intervals, cell, gain), MOST_FAULTS);
+    }
+    this.mostSectors = Math.max(this.mostSectors, track.count);
+  }
+
+  /** What lies beyond `recorded` only repeats the start, and must not count as another turn. */
+  private lookHarder(track: TrackSectors, intervals: Float32Array, cell: number, recorded: number): void {
+    for (const sector of track.failed) {
+      const starts = [...sector.starts].filter((start) => start < recorded).slice(0, MOST_TURNS);
+      if (starts.length === 0 || this.bytesLeft < 0) continue;
+      // At worst every turn is added up with every other.
+      this.bytesLeft -= sector.length * starts.length * Math.ceil(starts.length / 4);
+      const copies = starts.map((start) => intervals.subarray(start, start + sector.length * CELLS_A_BYTE * 2));
+      for (const field of secondLook(copies, sector.length, cell, track.encoding)) accept(sector, field);
+    }
   }
 }
