@@ -16,6 +16,12 @@ export interface ImageFile {
   size: number;
   /** Fewer bytes where the file ends. The unreadable sectors count from `position`. */
   read(position: number, length: number): Disk;
+  /** All of a packed capture, which is too large for `read`. */
+  chunks?: () => AsyncIterable<Buffer>;
+  /** The KryoFlux streams that it is made of. */
+  streams?: ImageFile[];
+  /** Throws if a file of the host is no longer as it was found. */
+  requireUnchanged?: () => void;
   /** Where it really is, if `location` is a symlink. */
   realLocation?: string;
   /** The file beside it whose location is this, if there is one. */
@@ -40,9 +46,16 @@ export interface Format {
 /** Counts bytes that are unpacked on another thread. */
 export type Spend = (bytes: number) => void;
 
+/** What slow work reports to. */
+export interface Work {
+  spend: Spend;
+  /** Gives signals a turn. */
+  checkpoint: () => Promise<void>;
+}
+
 export interface Container extends Format {
   /** The files in it, each a raw image or another container. Throws a refusal. */
-  open(file: ImageFile, spend: Spend): ImageFile[] | Promise<ImageFile[]>;
+  open(file: ImageFile, spend: Spend, checkpoint?: Work['checkpoint']): ImageFile[] | Promise<ImageFile[]>;
 }
 
 export const hasText = (bytes: Buffer, text: string, at: number = 0): boolean =>
@@ -55,6 +68,14 @@ export function refusal(
   code: ErrorCode = ErrorCode.NotADisk,
 ): BackriteError {
   return new BackriteError(code, `${file.location} is ${what}`);
+}
+
+/** Nothing is wrong with such a file. */
+export class OtherKindOfDisk extends BackriteError {}
+
+export function otherKindOfDisk({ location }: ImageFile, disk: string): BackriteError {
+  const message = `${location} is of ${disk}, which backrite does not read. Use a program for that machine's disks.`;
+  return new OtherKindOfDisk(ErrorCode.NotADisk, message);
 }
 
 export function tooLarge(file: ImageFile): BackriteError {

@@ -1,6 +1,7 @@
 // zlib's own gunzip fails on padding after the last member, so the members are taken one by one.
 import { crc32, inflateRawSync } from 'node:zlib';
 import type { Disk } from '../common/disk.js';
+import { ErrorCode, hasCode } from '../common/errors.js';
 import { SECTOR } from '../fat/geometry.js';
 import {
   type Container,
@@ -12,6 +13,7 @@ import {
   tooLarge,
   unpackedFile,
 } from './container.js';
+import { streamedCapture } from './streamed.js';
 
 const FLAGS_AT = 3;
 const Flag = { HeaderCrc: 0x02, Extra: 0x04, Name: 0x08, Comment: 0x10, Unknown: 0xe0 };
@@ -62,8 +64,21 @@ export function openPacked(file: ImageFile, unpackBytes: (file: ImageFile, packe
   return [{ ...unpackedFile(location, unpack), realLocation, neighbour, siblings, givenWith }];
 }
 
+function open(file: ImageFile): ImageFile[] {
+  try {
+    return openPacked(file, gunzip);
+  } catch (error) {
+    if (!hasCode(error, ErrorCode.LimitExceeded)) throw error;
+    // gzip ends with the unpacked size.
+    const size = file.read(file.size - 4, 4).image.readUInt32LE();
+    const capture = streamedCapture(file.location, file, { method: 'gzip', size });
+    if (!capture) throw error;
+    return [capture];
+  }
+}
+
 export const gzip: Container = {
   name: 'a gzip file',
   matches: startsMember,
-  open: (file) => openPacked(file, gunzip),
+  open,
 };

@@ -4,8 +4,10 @@ import type { Member } from '../archives/archive.js';
 import type { Disk } from '../common/disk.js';
 import { type BackriteError, ErrorCode } from '../common/errors.js';
 import { MAX_DISKS, MAX_PARITY_DISKS } from '../common/limits.js';
+import { withStreamsJoined } from './captures/streams.js';
 import { type ImageFile, LARGEST_UNPACKED, refusal, tooLarge, unpackedFile } from './container.js';
 import { isMapfileName } from './ddrescue.js';
+import { isLargeByNature, streamedCapture } from './streamed.js';
 
 const MOST_IMAGES = MAX_DISKS + MAX_PARITY_DISKS;
 /** Each image may have a folder, a mapfile and the Finder's notes on it. */
@@ -24,12 +26,21 @@ export function tooLargeToHold(file: ImageFile, mostBytes: number): BackriteErro
   return refusal(file, what, ErrorCode.LimitExceeded);
 }
 
-/** Lets each file find its mapfile among the others. */
-export function asSiblings(archive: ImageFile, members: ImageFile[]): ImageFile[] {
+/** Lets each file find its mapfile among the others, and makes one file of each disk's streams. */
+export function asSiblings(archive: ImageFile, entries: ImageFile[]): ImageFile[] {
+  const members = withStreamsJoined(entries);
   if (members.filter((file) => !isMapfileName(file.location)).length > MOST_IMAGES) throw tooManyImages(archive);
   const neighbour = (location: string): ImageFile | undefined => files.find((file) => file.location === location);
   const files: ImageFile[] = members.map((file) => ({ ...file, neighbour, siblings: () => files }));
   return files;
+}
+
+function fileInMemory(location: string, bytes: Buffer): ImageFile {
+  const read: ImageFile['read'] = (position, length) => ({
+    image: bytes.subarray(position, position + length),
+    unreadable: [],
+  });
+  return { location, size: bytes.length, read };
 }
 
 /**
@@ -37,6 +48,12 @@ export function asSiblings(archive: ImageFile, members: ImageFile[]): ImageFile[
  * A failure shows when the file is read, and costs no other.
  */
 export function heldFile(location: string, size: number, { data, failure }: Partial<Member>): ImageFile {
+  if (data && !failure && size > LARGEST_UNPACKED && isLargeByNature(data)) {
+    return streamedCapture(location, fileInMemory(location, deflateRawSync(data, { level: 1 })), {
+      method: 'deflated',
+      size,
+    })!;
+  }
   const held = data && size <= LARGEST_UNPACKED && deflateRawSync(data, { level: 1 });
   const file = unpackedFile(location, unpack, size);
   function unpack(): Disk {

@@ -39,11 +39,6 @@ function isFastCopy(start: Buffer): boolean {
   return hasText(start, 'BB') && start[3] <= 1 && start[6] <= 1 && start[8] >= 9 && start[8] <= 11;
 }
 
-/** A stream starts with an out-of-band block, in which the board says what it is. */
-function isKryoFlux(start: Buffer): boolean {
-  return start[0] === 0x0d && /KryoFlux|sck=/.test(start.toString('latin1', 0, SECTOR));
-}
-
 /** A batch file may start with the same word. */
 function isPcBackup(start: Buffer, size: number): boolean {
   return hasText(start, 'PCBACKUP') && size > START_BYTES;
@@ -62,9 +57,6 @@ export const OF_OTHER_PROGRAMS: RefusedFormat[] = [
 ];
 
 export const REFUSED: RefusedFormat[] = [
-  refused('an HFE image', greaseweazle('disk.hfe'), ['HXCPICFE', 'HXCHFEV3']),
-  refused('a SuperCard Pro (SCP) flux image', greaseweazle('disk.scp'), ['SCP']),
-  refused('a KryoFlux stream', greaseweazle('track00.0.raw'), isKryoFlux),
   refused('an 86Box (86F) image', CONVERT, ['86BF']),
   refused('a CopyQM image', LIBDSK, ['CQ\x14']),
   refused('an HxC MFM image', HXC, ['HXCMFM']),
@@ -72,7 +64,6 @@ export const REFUSED: RefusedFormat[] = [
   refused('an Applesauce (A2R) flux image', greaseweazle('disk.a2r'), ['A2R']),
   refused('a CPC DSK image', LIBDSK, ['MV - CPC']),
   refused('an extended CPC DSK image', LIBDSK, ['EXTENDED']),
-  refused('an Atari MSA image', greaseweazle('disk.msa'), ['\x0e\x0f\0']),
   refused('an Atari Pasti (STX) image', HXC, ['RSY\0']),
   refused('an Atari FastCopy (DIM) image', HXC, isFastCopy),
   refused('a D88 image', greaseweazle('disk.d88'), isD88),

@@ -35,7 +35,7 @@ function unlessRefused<Result>(read: () => Result): Result | undefined {
 }
 
 function mapfileBytes(file: ImageFile): Buffer | undefined {
-  if (file.size > LARGEST_MAPFILE) return undefined;
+  if (file.size > LARGEST_MAPFILE || file.streams) return undefined;
   const start = file.read(0, OPENING_BYTES).image;
   if (!hasText(start, '\x1f\x8b')) return isMapfile(start) ? readBytes(file) : undefined;
   const packed = readBytes(file);

@@ -1,12 +1,14 @@
 // Every container that is known. To add one, write its module and give it a line here.
 import { statedGeometry } from '../fat/boot-sector.js';
 import { SECTOR, standardGeometry, START_BYTES } from '../fat/geometry.js';
+import { hfe, kryoFlux, scp } from './captures/containers.js';
 import { compress } from './compress.js';
 import { type Container, hasText, type ImageFile } from './container.js';
 import { dim } from './dim.js';
 import { gzip } from './gzip.js';
 import { anex86, anyHeader, diskCopy, saveDskF } from './headers.js';
 import { imageDisk } from './imd.js';
+import { msa } from './msa.js';
 import { archiveInProgram, OTHER_ARCHIVES } from './other-archives.js';
 import { partitioned } from './partitions.js';
 import { OF_OTHER_PROGRAMS, REFUSED, type RefusedFormat } from './refused.js';
@@ -22,6 +24,10 @@ const SMALLEST_SYSTEM_AREA = 7 * SECTOR;
 const FORMATS: (Container | RefusedFormat)[] = [
   imageDisk,
   teledisk,
+  hfe,
+  scp,
+  kryoFlux,
+  msa,
   gzip,
   compress,
   zip,
@@ -54,7 +60,7 @@ function isZipBehindOtherBytes(file: ImageFile, start: Buffer): boolean {
 
 /** `start` is the file's first 32 KiB. */
 export function formatOf(file: ImageFile, start: Buffer): Container | RefusedFormat | undefined {
-  const format = formatByStart(start, file.size);
+  const format = file.streams ? kryoFlux : formatByStart(start, file.size);
   const hasSignature = format !== undefined && format !== anyHeader;
   if (hasSignature) return format;
   if (isZipBehindOtherBytes(file, start)) return zip;

@@ -44,11 +44,14 @@ function commonest(values: number[]): number {
 
 const numbersOf = (track: Sector[]): number[] => [...new Set(track.map(({ number }) => number))];
 
+const firstSectorOf = ([track]: Sector[][]): Buffer | undefined =>
+  track.toSorted((one, other) => one.number - other.number)[0].data;
+
 /** As the boot sector says, or else as many as its track has. */
-function sectorsOfATrack([track]: Sector[][]): number {
-  const [{ data }] = track.toSorted((one, other) => one.number - other.number);
+function sectorsOfATrack(tracks: Sector[][]): number {
+  const data = firstSectorOf(tracks);
   const stated = data && statedGeometry(data);
-  return stated && hasTracks(stated) ? stated.sectorsPerTrack : numbersOf(track).length;
+  return stated && hasTracks(stated) ? stated.sectorsPerTrack : numbersOf(tracks[0]).length;
 }
 
 /** How much too high the numbers of a side are, if its tracks are whole and yet do not start at 1. */
@@ -66,6 +69,17 @@ function excessOf(tracks: Sector[][], head: number, perTrack: number): number {
   return tracks.map(numbersOf).some(hasMore) ? 0 : lowest - 1;
 }
 
+/** Whether IDs that are all even count double, or every other track of a larger disk is missing. */
+function hasDoubledIds(tracks: Sector[][]): boolean {
+  const all = tracks.flat();
+  const cylinders = new Set(all.map(({ cylinder }) => cylinder)).size;
+  const hasOnlyEvenIds = all.every(({ cylinder, trackCylinder }) => cylinder % 2 === 0 && cylinder === trackCylinder);
+  const boot = firstSectorOf(tracks);
+  if (!hasOnlyEvenIds || cylinders < 40 || !boot) return false;
+  const stated = statedGeometry(boot);
+  return !stated || !hasTracks(stated) || stated.totalSectors <= cylinders * stated.heads * stated.sectorsPerTrack;
+}
+
 /** Mends IDs that cannot be meant as they stand, and leaves out sectors that are no part of the disk. */
 function withTrueIds(tracks: Sector[][]): Sector[] {
   const all = tracks.flat();
@@ -80,8 +94,7 @@ function withTrueIds(tracks: Sector[][]): Sector[] {
   const headMark = commonest(all.map(({ head }) => head & HEAD_MARK));
   const hasOneHeadId = all.every(({ head }) => head === all[0].head);
   const hasTwoSides = all.some(({ trackHead }) => trackHead !== all[0].trackHead);
-  const hasOnlyEvenIds = all.every(({ cylinder, trackCylinder }) => cylinder % 2 === 0 && cylinder === trackCylinder);
-  const step = hasOnlyEvenIds && new Set(all.map(({ cylinder }) => cylinder)).size >= 40 ? 2 : 1;
+  const step = hasDoubledIds(tracks) ? 2 : 1;
   return all
     .map((sector) => ({
       ...sector,
@@ -92,16 +105,20 @@ function withTrueIds(tracks: Sector[][]): Sector[] {
     .filter(({ cylinder, head, number }) => cylinder < MOST_CYLINDERS && head <= 1 && number >= 1);
 }
 
+/** 2 for a 40-track disk that was read in an 80-track drive. */
+export function stepOf(sectors: Sector[]): number {
+  const onEven = sectors.filter(({ trackCylinder }) => trackCylinder > 0 && trackCylinder % 2 === 0);
+  const halved = onEven.filter(({ cylinder, trackCylinder }) => trackCylinder === 2 * cylinder);
+  return halved.length > onEven.length / 2 ? 2 : 1;
+}
+
 /** Several records can have one ID: a sector read twice, or again from the track beside it. */
 class SectorIndex {
   private readonly byId = new Map<string, Sector[]>();
-  /** 2 for a 40-track disk that was read in an 80-track drive. */
   private readonly step: number;
 
   constructor(sectors: Sector[]) {
-    const onEven = sectors.filter(({ trackCylinder }) => trackCylinder > 0 && trackCylinder % 2 === 0);
-    const halved = onEven.filter(({ cylinder, trackCylinder }) => trackCylinder === 2 * cylinder);
-    this.step = halved.length > onEven.length / 2 ? 2 : 1;
+    this.step = stepOf(sectors);
     for (const sector of sectors) {
       const { cylinder, trackCylinder, head, number } = sector;
       // Between the tracks of such a disk there can be those of an earlier 80-track format.

@@ -11,6 +11,7 @@ import {
   type ImageFile,
   inflated,
   LARGEST_UNPACKED,
+  partOf,
   readBytes,
   refusal,
   type Spend,
@@ -26,6 +27,7 @@ import {
   tooLargeToHold,
   tooManyImages,
 } from './members.js';
+import { streamedCapture } from './streamed.js';
 import { bareZip, findZip } from './zip-bounds.js';
 
 type Yauzl = typeof import('yauzl');
@@ -73,6 +75,14 @@ function entryFile(archive: ImageFile, { location, entry, start }: Listed): Imag
   return file;
 }
 
+function largeCapture(archive: ImageFile, { location, entry, start }: Listed): ImageFile | undefined {
+  const { compressionMethod: method, compressedSize, uncompressedSize: size, crc32: crc } = entry;
+  const isPlain = (method === STORED || method === DEFLATED) && !entry.isEncrypted();
+  if (size <= LARGEST_UNPACKED || start === undefined || !isPlain) return undefined;
+  const packed = partOf(archive, start, compressedSize);
+  return streamedCapture(location, packed, { method: method === STORED ? 'stored' : 'deflated', size, crc });
+}
+
 function isForSevenZip({ entry, start }: Listed): boolean {
   const isSmall = entry.uncompressedSize <= LARGEST_UNPACKED && entry.compressedSize <= 2 * LARGEST_UNPACKED;
   return SEVEN_ZIP_METHODS.includes(entry.compressionMethod) && isSmall && !entry.isEncrypted() && start !== undefined;
@@ -112,7 +122,7 @@ async function listFiles(archive: ImageFile, spend: Spend): Promise<ImageFile[]>
   const held = await throughSevenZip(archive, listed.filter(isForSevenZip), spend);
   return asSiblings(
     archive,
-    listed.map((each) => held.get(each) ?? entryFile(archive, each)),
+    listed.map((each) => held.get(each) ?? largeCapture(archive, each) ?? entryFile(archive, each)),
   );
 }
 

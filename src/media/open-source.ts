@@ -8,7 +8,7 @@ import { layoutNamed, LAYOUTS } from '../layouts/registry.js';
 import { alternatives } from '../common/words.js';
 import { choose, type Rules } from '../sets/choose.js';
 import { collect } from '../sets/collection.js';
-import { type FoundDisk, type FoundSet, isFound } from '../sets/input.js';
+import { filesOf, type FoundDisk, type FoundSet, isFound } from '../sets/input.js';
 import { requireDisks } from '../sets/missing.js';
 import type { SetSource } from '../sets/open-set.js';
 import { checkDriveOptions, type DriveOptions, type DriveRules } from './drive/options.js';
@@ -84,9 +84,7 @@ export function sourceOfImages(set: FoundSet, rules: Rules, job: Job): SetSource
   const disks = rules.purpose === 'overview' ? set.disks : [...set.disks, ...set.copies];
   return {
     diskSource: new ImageSource(disks.flatMap(withOwnReads), job),
-    paths: [...disks, ...set.remains]
-      .flatMap((input) => input.reads ?? input)
-      .flatMap(({ file, looseFiles }) => looseFiles ?? file ?? []),
+    paths: [...disks, ...set.remains].flatMap((input) => input.reads ?? input).flatMap(filesOf),
     suggestRetries: () => suggestRetries(disks, job),
     require(needed) {
       if (!rules.salvage) requireDisks(set, needed);

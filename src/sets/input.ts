@@ -19,12 +19,14 @@ export interface Input {
   file?: string;
   /** The host's files, if it is only the files that were copied off a disk. */
   looseFiles?: string[];
+  /** Of a KryoFlux capture: the locations of all its streams, and a path to call it by. `location` is the first. */
+  streams?: { locations: string[]; name: string };
   /** The folder or the ZIP that was given, if it was not named itself. */
   folder?: string;
   /** What it came in, such as "a ZIP archive". Such an image is never written to or deleted. */
   container?: string;
   /** The file at `location`, as it is stored. */
-  stored?: Pick<ImageFile, 'size' | 'read'>;
+  stored?: Pick<ImageFile, 'size' | 'read' | 'chunks'>;
   kind: InputKind;
   /** Only of a disk of a set. */
   identity?: DiskIdentity;
@@ -54,6 +56,12 @@ export interface FoundDisk extends Input {
 
 /** Every image of a disk. */
 export const readsOf = (input: Input): Input[] => input.reads ?? [input];
+
+/** All the host's files that it is read from. */
+export function filesOf({ file, location, looseFiles, streams }: Input): string[] {
+  if (streams && file === location) return streams.locations;
+  return looseFiles ?? (file === undefined ? [] : [file]);
+}
 
 export const isFound = (input: Input): input is FoundDisk => input.identity !== undefined;
 

@@ -9,7 +9,7 @@ import { groupBySet, isRaw } from './collection.js';
 import { setName } from './identity.js';
 import { DEFAULT_IMAGE_NAME, fileName, imageName, isFirstImageName, nameInRow, patternOf } from './image-names.js';
 import { firstGotekName, isGotekName, slotOf } from './image-names.js';
-import { type FoundDisk, type Input, isFound, isHarmless } from './input.js';
+import { filesOf, type FoundDisk, type Input, isFound, isHarmless } from './input.js';
 import { findMisfit } from './misfit.js';
 import { lacksADisk, namedAsMissing } from './missing.js';
 import { findOldSet, isNamedAlike, type Wishes } from './old-set.js';
@@ -31,7 +31,7 @@ export interface ReplacementPlan extends Wishes {
 const DISK_1 = { number: 1, parity: false };
 
 export function inputNamed({ inputs }: ReplacementPlan, name: string): Input | undefined {
-  return inputs.find(({ file = '' }) => basename(file).toLowerCase() === name.toLowerCase());
+  return inputs.find((input) => filesOf(input).some((file) => basename(file).toLowerCase() === name.toLowerCase()));
 }
 
 function diskOfOtherSet(plan: ReplacementPlan, name: string): FoundDisk | undefined {

@@ -145,13 +145,10 @@ test.for(Object.entries(HEADERS))('an image behind the header of %s is read', as
 });
 
 test.for([
-  ['MSA', '\x0e\x0f\0\x09'],
   ['D88', `${'\0'.repeat(0x1c)}\0\x20\0\0\xb0\x02\0\0`],
   ['FDI', 'Formatted Disk Image file'],
-  ['KryoFlux', '\x0d\x04\x20\0name=KryoFlux DiskSystem'],
   ['PSI', 'PSI '],
   ['MFI', 'MAMEFLOPPYIMAGE'],
-  ['HFE', 'HXCPICFE'],
 ])('%s is refused by name, with what converting can hide', async ([name, start]) => {
   const bytes = Buffer.concat([Buffer.from(start, 'latin1'), noise(9000)]);
   await expect(diskIn(bytes)).rejects.toThrow(new RegExp(`${name}.*hides which sectors`));

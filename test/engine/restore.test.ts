@@ -54,8 +54,8 @@ describe('an odd image', () => {
   test.for([
     ['IMD 1.18: 01/01/2020', /without a sector that can be read/],
     ['TD\0', /Teledisk.*header is damaged/],
-    ['HXCPICFE', /HFE.*raw image/],
-    ['SCP\x19', /SCP.*raw image/],
+    ['HXCPICFE', /HFE.*header is damaged/],
+    ['SCP\x19', /SCP.*header is damaged/],
     ['PK\x03\x04', /ZIP archive that cannot be listed/],
     [gzipSync('x').toString('latin1'), /damaged, and cannot be unpacked|not a FAT disk/],
     ['anything else', /not a FAT disk/],

@@ -6,6 +6,7 @@ import { BackriteError, causeOf, ErrorCode, invalidOption } from '../../common/e
 import type { Finding } from '../../common/findings/notes.js';
 import { command, option } from '../../common/option-names.js';
 import { diskList, threeDigits } from '../../common/words.js';
+import { rememberingCaptures } from '../../containers/captures/containers.js';
 import { info, type InfoOptions, type SetInfo } from '../../engine/info.js';
 import type { Volume } from '../../fat/volume.js';
 import { canDosRestore, CODECS, COMPRESSIONS } from '../../layouts/codecs.js';
@@ -101,7 +102,9 @@ async function openDisks(paths: string[]): Promise<EmulatedDisk[]> {
 }
 
 /** Refuses here what would only fail later, inside the emulator. */
-export async function findDisks(options: InfoOptions): Promise<DiskSet> {
+export const findDisks = (options: InfoOptions): Promise<DiskSet> => rememberingCaptures(() => disksOf(options));
+
+async function disksOf(options: InfoOptions): Promise<DiskSet> {
   const { sets, findings } = await info(options);
   if (sets.length > 1 && options.set === undefined) {
     throw invalidOption(`These are several sets. Pick one with ${option('set')}, and of a chain the oldest first.`);

@@ -39,6 +39,9 @@ export const DISK_FINDINGS = {
   'several-partitions': state(() => 'it has several partitions, and only the first FAT12 one is read'),
   'container-cut-short': state(() => 'the file is cut short or damaged, so its later tracks are unreadable'),
   'container-fails-crc': state(() => 'the file is damaged, and what fails its CRC is unreadable'),
+  'streams-damaged': state(
+    ({ streams }: { streams: string[] }) => `not all of ${someOf(streams)} can be read, so sectors may be missing`,
+  ),
   'image-cut-short': state((data: Misfit) => misfit(data, 'cut short')),
   'image-padded': state((data: Misfit) => misfit(data, 'padded, or has spare tracks')),
   'image-rearranged': state(

@@ -18,12 +18,16 @@ export function commonFolder(folders: string[]): string {
 }
 
 /** The folders above an image, then its own name. An archive of several images counts as a folder. */
-function stepsTo({ location, file, folder }: Input, top: string): string[] {
+function stepsTo({ location, file, folder, streams }: Input, top: string): string[] {
   const stepsOnHost = (path: string): string[] => relative(top, path).split(sep);
-  if (file === undefined || !location.startsWith(`${file}/`)) return stepsOnHost(file ?? location);
+  if (file === undefined || !location.startsWith(`${file}/`)) return stepsOnHost(streams?.name ?? file ?? location);
   const steps = stepsOnHost(file);
   if (!folder?.startsWith(file)) return steps;
-  return [...steps.slice(0, -1), withoutEnding(steps.at(-1)!), ...location.slice(file.length + 1).split(/[/\\]/)];
+  return [
+    ...steps.slice(0, -1),
+    withoutEnding(steps.at(-1)!),
+    ...(streams?.name ?? location).slice(file.length + 1).split(/[/\\]/),
+  ];
 }
 
 export class Folders {

@@ -24,6 +24,10 @@ export async function hashOf(input: Input, checkpoint: () => Promise<void>): Pro
   }
   if (looseFiles) for (const file of input.load().looseFiles!) hash.update(file.read());
   else if (!stored) return undefined;
+  if (stored?.chunks) {
+    for await (const chunk of stored.chunks()) hash.update(chunk);
+    return hash.digest('hex');
+  }
   for (let at = 0; stored && at < stored.size; at += READ_STEP) {
     const { image, unreadable } = stored.read(at, READ_STEP);
     if (unreadable.length > 0) return undefined;

@@ -5,7 +5,8 @@ import { MAX_DISKS, MAX_PARITY_DISKS } from '../../common/limits.js';
 import type { InputKind } from '../../common/findings/inputs.js';
 import { byNaturalOrder } from '../../common/natural-order.js';
 import { span } from '../../common/words.js';
-import { type Container, type ImageFile, refusal, unpackedFile } from '../../containers/container.js';
+import { nameOfStreams } from '../../containers/captures/streams.js';
+import { type Container, type ImageFile, OtherKindOfDisk, refusal, unpackedFile } from '../../containers/container.js';
 import { MAPPED_IMAGE, withMapfile } from '../../containers/ddrescue.js';
 import { Effort, tooMuchWork } from '../../containers/effort.js';
 import { tooManyImages } from '../../containers/members.js';
@@ -20,7 +21,7 @@ import { adopt, identify, identifyByStart } from '../../layouts/registry.js';
 import { faultsOf } from '../../sets/health.js';
 import { type Input, isHarmless } from '../../sets/input.js';
 import { sketchOf } from '../reads/sketch.js';
-import { hostImageFile, LARGEST_IMAGE } from './image-file.js';
+import { hostImageFile, hostStreams, LARGEST_IMAGE } from './image-file.js';
 import { kindOfVolume, kindWithoutVolume, looksLikeImage, type NamedFile } from './kind.js';
 import type { Company } from './mapfiles.js';
 
@@ -37,7 +38,7 @@ export interface ExamineOptions {
   company?: Company;
   /** A folder's subfolders get their own turn, and each archive of several images counts as a folder. */
   isPartOfWalk?: boolean;
-  /** Called before each file of an archive. */
+  /** Called before each file of an archive, and each track of a capture. */
   checkpoint?: () => Promise<void>;
 }
 
@@ -98,13 +99,18 @@ class Examiner {
 
   async examine(file: ImageFile, depth: number): Promise<Input[]> {
     const inputs = await this.inputsIn(file, depth);
-    for (const input of inputs) if (input.location === file.location) input.stored = file;
+    const locations = file.streams?.map(({ location }) => location);
+    for (const input of inputs) {
+      if (input.location === file.location) input.stored = file;
+      if (locations) input.streams = { locations, name: nameOfStreams(file.location) };
+    }
     return inputs;
   }
 
   private async inputsIn(file: ImageFile, depth: number): Promise<Input[]> {
     this.files++;
-    const start = file.read(0, START_BYTES).image;
+    // The first of a disk's streams may be unreadable.
+    const start = file.streams ? Buffer.alloc(0) : file.read(0, START_BYTES).image;
     // A disk of a set is one even if its damaged boot sector reads like a container's signature.
     const isOwn = identifyByStart(start) !== undefined;
     const format = isOwn ? undefined : formatOf(file, start);
@@ -128,9 +134,9 @@ class Examiner {
   private async examineContainer(file: ImageFile, container: Container, depth: number): Promise<Input[]> {
     const inner = await this.orRefusal(file, true, async () => {
       if (depth === DEEPEST_NESTING) throw refusal(file, 'packed too many times over. Unpack it first.');
-      const parts = (await this.effort.count(() => container.open(file, this.effort.spend))).sort((one, other) =>
-        byNaturalOrder(one.location, other.location),
-      );
+      const parts = (
+        await this.effort.count(() => container.open(file, this.effort.spend, this.options.checkpoint))
+      ).sort((one, other) => byNaturalOrder(one.location, other.location));
       const examined: Input[] = [];
       for (const part of parts) {
         if (this.isOverLimit || this.isOverworked) break;
@@ -155,7 +161,8 @@ class Examiner {
     } catch (error) {
       if (!(error instanceof BackriteError) || error.code === ErrorCode.Aborted) throw error;
       if (!isContainer) return [unopened(file, error)];
-      return [unusable(file, error.code === ErrorCode.LimitExceeded ? 'unsupported' : 'unreadable', error)];
+      const isUnsupported = error.code === ErrorCode.LimitExceeded || error instanceof OtherKindOfDisk;
+      return [unusable(file, isUnsupported ? 'unsupported' : 'unreadable', error)];
     }
   }
 
@@ -218,7 +225,7 @@ function loadDisk(file: ImageFile, codepage?: number): RawDisk {
 }
 
 function fileOf(input: ImageInput, { company }: ExamineOptions): ImageFile {
-  if (typeof input === 'string') return { ...hostImageFile(input), ...company?.(input) };
+  if (typeof input === 'string') return hostStreams(input) ?? { ...hostImageFile(input), ...company?.(input) };
   const { buffer, byteOffset, length } = input.bytes;
   return unpackedFile(input.location, () => ({ image: Buffer.from(buffer, byteOffset, length), unreadable: [] }));
 }
@@ -233,7 +240,7 @@ export async function examineImage(input: ImageInput, options: ExamineOptions = 
     const error = examiner.isOverLimit ? tooManyImages(file) : tooMuchWork(file);
     images = [{ ...unusable(file, 'unsupported', error), container: 'an archive' }];
   }
-  if (typeof input === 'string') return images.map((image) => ({ ...image, file: input }));
+  if (typeof input === 'string') return images.map((image) => ({ ...image, file: file.location }));
   // Bytes have no name that could clear them.
   return images.map((image) => (image.kind === 'no-image' ? { ...image, kind: 'no-file-system' } : image));
 }

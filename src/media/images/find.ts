@@ -1,11 +1,12 @@
 // From the images and folders that a user gave to what each file turns out to be. No file is left out.
 import { statSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { isSameNumber } from '../../common/disk-number.js';
 import { BackriteError, ErrorCode, hostError } from '../../common/errors.js';
 import { isImageName } from '../../common/image-name.js';
 import { byNaturalOrder } from '../../common/natural-order.js';
 import { hostPath } from '../../common/paths.js';
+import { prefixOfStream } from '../../containers/captures/streams.js';
 import { SECTOR } from '../../fat/geometry.js';
 import { namesOrNone, statOrNothing } from '../../files/host.js';
 import { subfoldersOf } from '../../files/loose-files.js';
@@ -13,7 +14,7 @@ import type { Job } from '../../job/job.js';
 import { Status } from '../../job/status.js';
 import { adopt } from '../../layouts/registry.js';
 import { identitiesOf } from '../../sets/identity.js';
-import { type Input, isFound, isHarmless } from '../../sets/input.js';
+import { filesOf, type Input, isFound, isHarmless } from '../../sets/input.js';
 import { mayBeCopied, withCopiedDisks, withCopiedPieces } from './copied-disks.js';
 import { examineImage, type ExamineOptions, unopened } from './examine.js';
 import { retryWhileBusy } from './host-writes.js';
@@ -34,10 +35,34 @@ async function examineFile(path: string, job: Job, options: ExamineOptions): Pro
   }
 }
 
+/** Nothing for a stream whose disk is among those `taken`. */
+async function examineOnce(path: string, taken: Set<string>, job: Job, options: ExamineOptions): Promise<Input[]> {
+  if (taken.has(resolve(path))) return [];
+  const inputs = await examineFile(path, job, options);
+  for (const input of inputs)
+    if (input.streams && input.file === input.location) for (const file of filesOf(input)) taken.add(resolve(file));
+  return inputs;
+}
+
+/** A folder of streams is one disk, so it lies in the folder above as an image would. */
+async function capturesBelow(folder: string, given: string[], job: Job, options: ExamineOptions): Promise<Input[]> {
+  const isGiven = (path: string): boolean => given.some((other) => resolve(other) === resolve(path));
+  const subfolders = subfoldersOf(folder).filter((path) => !basename(path).startsWith(WORK_PREFIX) && !isGiven(path));
+  const taken = new Set<string>();
+  const inputs: Input[] = [];
+  for (const subfolder of subfolders.sort(byNaturalOrder)) {
+    const names = namesOrNone(subfolder).filter((name) => prefixOfStream(name) !== undefined);
+    for (const name of names.sort(byNaturalOrder))
+      inputs.push(...(await examineOnce(join(subfolder, name), taken, job, options)));
+  }
+  return inputs.filter(({ streams }) => streams).map((input) => ({ ...input, folder }));
+}
+
 export async function examineFolder(folder: string, job: Job, options: ExamineOptions = {}): Promise<Input[]> {
   const inputs: Input[] = [];
   const files = new CurrentFiles().in(folder).sort((one, other) => byNaturalOrder(basename(one), basename(other)));
-  for (const file of files) inputs.push(...(await examineFile(file, job, options)));
+  const taken = new Set<string>();
+  for (const file of files) inputs.push(...(await examineOnce(file, taken, job, options)));
   return inputs.map((input) => ({ ...input, folder: (options.isPartOfWalk && input.folder) || folder }));
 }
 
@@ -74,7 +99,9 @@ export async function find(
   wanted: ExamineOptions,
 ): Promise<{ inputs: Input[]; folders: string[] }> {
   const images = expandImages(given);
-  const options = { ...wanted, company: companyAmong(images.filter((image) => typeof image === 'string')) };
+  const paths = images.filter((image) => typeof image === 'string');
+  const options = { ...wanted, company: companyAmong(paths) };
+  const taken = new Set<string>();
   const current = new CurrentFiles();
   const folders: string[] = [];
   let inputs: Input[] = [];
@@ -87,11 +114,12 @@ export async function find(
       inputs.push(...(await examineImage({ location, bytes: image }, { ...options, checkpoint: job.checkpoint })));
     } else if (path !== null && isFolder(path)) {
       const files = await examineFolder(path, job, options);
+      if (!options.isPartOfWalk) files.push(...(await capturesBelow(path, paths, job, options)));
       const inside = options.ordinary ? files : withCopiedDisks(files, path, !options.isPartOfWalk);
       if (!options.ordinary && images.length > 1) adoptUnidentified(inside, job);
       folders.push(path);
       inputs = inputs.concat(inside);
-    } else if (path !== null) inputs.push(...(await examineFile(path, job, options)));
+    } else if (path !== null) inputs.push(...(await examineOnce(path, taken, job, options)));
   }
   for (const { file } of inputs) if (file && isInWorkFolder(file)) job.warn('move-interrupted', dirname(dirname(file)));
   nameUnusedMapfiles(inputs, job);
@@ -108,8 +136,9 @@ export async function find(
 /** Throws if a folder has no disk that can be read, unless a salvage goes on without it. Names unread subfolders. */
 export function checkFolder(folder: string, inputs: Input[], salvage: boolean, job: Job): void {
   const inside = inputs.filter((input) => input.folder !== undefined && join(input.folder, '.') === join(folder, '.'));
+  const isUnread = (name: string): boolean => isImageName(name) && prefixOfStream(name) === undefined;
   const subfolders = subfoldersOf(folder).filter(
-    (path) => !basename(path).startsWith(WORK_PREFIX) && namesOrNone(path).some(isImageName),
+    (path) => !basename(path).startsWith(WORK_PREFIX) && namesOrNone(path).some(isUnread),
   );
   const telling = inside.find(({ kind }) => kind === 'unreadable' || kind === 'unsupported');
   const image = telling ?? inside.find((input) => !isHarmless(input));

@@ -1,14 +1,17 @@
 // A file of the host, as bytes and unreadable sectors.
 import { closeSync, constants, fstatSync, lstatSync, openSync, readSync, realpathSync } from 'node:fs';
+import { basename } from 'node:path';
 import type { Disk } from '../../common/disk.js';
-import { BackriteError, ErrorCode, hostError, orCannot } from '../../common/errors.js';
+import { BackriteError, ErrorCode, hostError, orCannot, orNothing } from '../../common/errors.js';
 import { changedMeanwhile, versionOf } from '../../common/file-identity.js';
 import { option } from '../../common/option-names.js';
 import { hostPath } from '../../common/paths.js';
 import { readFully } from '../../common/read-fully.js';
+import { prefixOfStream, withStreamsJoined } from '../../containers/captures/streams.js';
 import type { ImageFile } from '../../containers/container.js';
 import { mapfileBeside } from '../../containers/ddrescue.js';
 import { SECTOR } from '../../fat/geometry.js';
+import { namesOrNone } from '../../files/host.js';
 import { isFile } from './image-folder.js';
 
 /** The most that FAT12 can address, with room to spare. */
@@ -68,8 +71,24 @@ export function hostImageFile(path: string): ImageFile {
       if (now !== version) throw changedMeanwhile(path);
       return { image, unreadable };
     },
+    requireUnchanged() {
+      if (readImage(path, 0).version !== version) throw changedMeanwhile(path);
+    },
     neighbour: (other) => (isFile(other) ? hostImageFile(other) : undefined),
   };
+}
+
+/** The KryoFlux capture that a file is a track of, if it is one. A stream that cannot be opened is an empty one. */
+export function hostStreams(path: string): ImageFile | undefined {
+  const prefix = prefixOfStream(path);
+  if (prefix === undefined) return undefined;
+  const folder = path.slice(0, -basename(path).length);
+  const paths = namesOrNone(folder || '.').map((name) => folder + name);
+  const read: ImageFile['read'] = () => ({ image: Buffer.alloc(0), unreadable: [] });
+  const files = paths
+    .filter((location) => prefixOfStream(location) === prefix)
+    .map((location) => orNothing(() => hostImageFile(location)) ?? { location, size: 0, read });
+  return withStreamsJoined(files).find(({ streams }) => streams?.some(({ location }) => location === path));
 }
 
 /** The path of the ddrescue mapfile beside an image. Such an image is a rescue, and is not written to. */

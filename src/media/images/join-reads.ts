@@ -139,8 +139,8 @@ async function disksAmong(images: Copies[], fitting: Links, job: Job, options: E
 
 /** Where it is comes from the first read, and what it is from the join. */
 function inputFor(reads: Input[], join?: Input): Input {
-  const { location, file, folder, container, mapfiles } = reads[0];
-  return { ...(join ?? reads.find(isFound) ?? reads[0]), location, file, folder, container, mapfiles, reads };
+  const { location, file, folder, container, mapfiles, streams } = reads[0];
+  return { ...(join ?? reads.find(isFound) ?? reads[0]), location, file, folder, container, mapfiles, streams, reads };
 }
 
 /**

@@ -32,11 +32,11 @@ function unlisted(folder: string, cause: unknown): Input {
   return { location: folder, folder: dirname(folder), kind: 'unreadable', error, load };
 }
 
-/** People often copy each disk of a set into a subfolder of its own. Two of one number would be of two sets. */
+/** People often copy or capture each disk of a set into a subfolder of its own. Two of one number would be of two sets. */
 function gatherCopiedDisks(folder: string, subfolders: Input[][]): void {
   const disks = subfolders.flatMap((inputs) => {
     const found = inputs.filter(isFound);
-    return found.length === 1 && found[0].looseFiles ? found : [];
+    return found.length === 1 && (found[0].looseFiles ?? found[0].streams) ? found : [];
   });
   const places = new Set(disks.map(({ identity }) => `${identity.layout} ${diskName(identity)}`));
   if (disks.length > 1 && places.size === disks.length) for (const disk of disks) disk.folder = folder;
@@ -62,7 +62,8 @@ class Walk {
     const { location, file, folder } = input;
     const isInArchive = file !== undefined && folder?.startsWith(file) && location.startsWith(`${file}/`);
     // An image that is zipped by itself lies where its ZIP does.
-    if (isInArchive) input.folder = folder + dirname(location.slice(folder!.length).replace(OWN_ARCHIVE, ''));
+    const path = input.streams?.name ?? location;
+    if (isInArchive) input.folder = folder + dirname(path.slice(folder!.length).replace(OWN_ARCHIVE, '') || '/');
     input.folder ??= file && dirname(file);
     this.inputs.push(input);
   }
