@@ -55,7 +55,7 @@ export interface Work {
 
 export interface Container extends Format {
   /** The files in it, each a raw image or another container. Throws a refusal. */
-  open(file: ImageFile, spend: Spend, checkpoint?: Work['checkpoint']): ImageFile[] | Promise<ImageFile[]>;
+  open(file: ImageFile, spend: Spend, checkpoint: Work['checkpoint']): ImageFile[] | Promise<ImageFile[]>;
 }
 
 export const hasText = (bytes: Buffer, text: string, at: number = 0): boolean =>

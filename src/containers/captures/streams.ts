@@ -59,10 +59,11 @@ function asOneFile(streams: ImageFile[]): ImageFile {
 
 /** Of files with one prefix. One that is damaged past knowing is still a track, but a raw image is not. */
 function streamsAmong(files: ImageFile[]): ImageFile[] {
-  const starts = files.map((file) => Buffer.from(streamBytes(file, 2 * START_BYTES).subarray(0, 2 * START_BYTES)));
-  const isImage = starts.map((start) => statedGeometry(start) !== undefined);
-  const hasStream = starts.some((start, at) => !isImage[at] && (isStream(start) || start.includes(POSITION_BLOCK)));
-  return hasStream ? files.filter((_, at) => !isImage[at]) : [];
+  const startOf = (file: ImageFile): Buffer => streamBytes(file, 2 * START_BYTES);
+  const isOfStream = (start: Buffer): boolean => isStream(start) || start.includes(POSITION_BLOCK);
+  const mayBeImage = ({ location, size }: ImageFile): boolean => size % SECTOR === 0 || /\.gz$/i.test(location);
+  const tracks = files.filter((file) => !mayBeImage(file) || !statedGeometry(startOf(file)));
+  return tracks.some((file) => isOfStream(startOf(file))) ? tracks : [];
 }
 
 /** Puts one file in the place of each disk's streams. */

@@ -132,15 +132,16 @@ class Examiner {
   }
 
   private async examineContainer(file: ImageFile, container: Container, depth: number): Promise<Input[]> {
+    const { checkpoint = (): Promise<void> => Promise.resolve() } = this.options;
     const inner = await this.orRefusal(file, true, async () => {
       if (depth === DEEPEST_NESTING) throw refusal(file, 'packed too many times over. Unpack it first.');
-      const parts = (
-        await this.effort.count(() => container.open(file, this.effort.spend, this.options.checkpoint))
-      ).sort((one, other) => byNaturalOrder(one.location, other.location));
+      const parts = (await this.effort.count(() => container.open(file, this.effort.spend, checkpoint))).sort(
+        (one, other) => byNaturalOrder(one.location, other.location),
+      );
       const examined: Input[] = [];
       for (const part of parts) {
         if (this.isOverLimit || this.isOverworked) break;
-        await this.options.checkpoint?.();
+        await checkpoint();
         const remarks = [file.remarks ?? [], part.remarks ?? []].flat();
         examined.push(
           ...(await this.orRefusal(part, false, () =>

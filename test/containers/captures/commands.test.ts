@@ -22,7 +22,8 @@ describe('KryoFlux streams', () => {
     const paths = Object.keys(STREAMS).map((name) => join(top, 'letters', name));
     for (const images of [top, join(top, 'letters'), paths[5], paths]) {
       const { files, lost, warnings } = await restored(images);
-      expect([Object.keys(files), files.C.equals(FILES.C), lost, warnings]).toEqual([['A', 'B', 'C'], true, [], []]);
+      expect([Object.keys(files), files.C.equals(FILES.C), lost]).toEqual([['A', 'B', 'C'], true, []]);
+      expect(warnings).toEqual([expect.stringContaining('576 of its sectors')]);
     }
   });
 
