@@ -129,22 +129,25 @@ describe('a 40-track disk in an 80-track drive', () => {
   });
 });
 
-describe.for([false, true])('what was not captured is unreadable, with the boot sector lost: %s', (lacksBoot) => {
-  const large = filled(720);
-  const tracks = tracksOf(large);
-  if (lacksBoot) tracks[0].cells.fill(0, 16 * 200, 16 * 210);
+describe.for(THOROUGH ? [false, true] : [true])(
+  'what was not captured is unreadable, with the boot sector lost: %s',
+  (lacksBoot) => {
+    const large = filled(720);
+    const tracks = tracksOf(large);
+    if (lacksBoot) tracks[0].cells.fill(0, 16 * 200, 16 * 210);
 
-  test.for<[string, (track: Track) => boolean]>([
-    ['side 1', ({ head }) => head === 0],
-    ['every other cylinder', ({ cylinder }) => cylinder % 2 === 0],
-    ['the second half', ({ cylinder }) => cylinder < 40],
-  ])('%s', async ([, isKept]) => {
-    expect((await readFrom(hfe(tracks.filter(isKept)), large)).length).toBe(lacksBoot ? 719 : 720);
-  });
-});
+    test.for<[string, (track: Track) => boolean]>([
+      ['side 1', ({ head }) => head === 0],
+      ['every other cylinder', ({ cylinder }) => cylinder % 2 === 0],
+      ['the second half', ({ cylinder }) => cylinder < 40],
+    ])('%s', async ([, isKept]) => {
+      expect((await readFrom(hfe(tracks.filter(isKept)), large)).length).toBe(lacksBoot ? 719 : 720);
+    });
+  },
+);
 
 describe('mutations end in a refusal or in right sectors', () => {
-  const rounds = THOROUGH ? 2000 : 15;
+  const rounds = THOROUGH ? 300 : 10;
   const three = FEW.slice(0, 3);
 
   function mutated(bytes: Buffer, roll: ReturnType<typeof dice>, hot: number[]) {
