@@ -4,6 +4,7 @@ import { describeCorpus, loadCorpora } from './bench/corpus.js';
 import { damage } from './bench/damage.js';
 import { deleted } from './bench/deleted.js';
 import { dos } from './bench/dos-section.js';
+import { flux } from './bench/flux.js';
 import { incompressible } from './bench/incompressible.js';
 import { describeMachine } from './bench/machine.js';
 import { masks } from './bench/masks.js';
@@ -16,7 +17,7 @@ import { speed } from './bench/speed.js';
 import { xz } from './bench/xz.js';
 import { build, installPackages, runScript } from './support/project.js';
 
-const SECTIONS = { speed, size, memory, masks, parity, xz, incompressible, damage, dos, rescue, deleted };
+const SECTIONS = { speed, size, memory, masks, parity, xz, incompressible, damage, dos, rescue, deleted, flux };
 const WITH_LARGE_CORPORA = ['speed', 'memory'];
 const DEFAULT_RUNS = 5;
 const USAGE = `npm run bench -- [DIR] [--only SECTION,...] [--runs N] [--no-archivers]

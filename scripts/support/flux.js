@@ -94,7 +94,8 @@ export function fluxOf(cells, options = {}) {
   }
   const timeOf = (place) => (cell / speed) * (place + (wobble / swing) * Math.sin(phase + swing * place));
   const intervals = new Float32Array(places.length);
-  let last = timeOf(0);
+  // The first interval began before the index.
+  let last = timeOf(cells.lastIndexOf(1) + 1 - cells.length);
   for (const [at, place] of places.entries()) {
     const lean = Math.sign((places[at + 1] ?? place) - 2 * place + (places[at - 1] ?? 0));
     const time = timeOf(place) + peakShift * lean + (jitter && jitter * gaussian(random));

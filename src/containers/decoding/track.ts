@@ -112,11 +112,14 @@ export class FluxDecoder {
 
   /** What lies beyond `recorded` only repeats the start, and must not count as another turn. */
   private lookHarder(track: TrackSectors, intervals: Float32Array, cell: number, recorded: number): void {
+    // A byte has at least four transitions, so only sectors that overlap run out of this.
+    let bytesOnTrack = recorded / 2;
     for (const sector of track.failed) {
       const starts = [...sector.starts].filter((start) => start < recorded).slice(0, MOST_TURNS);
-      if (starts.length === 0 || this.bytesLeft < 0) continue;
-      // At worst every turn is added up with every other.
-      this.bytesLeft -= sector.length * starts.length * Math.ceil(starts.length / 4);
+      const bytes = sector.length * starts.length;
+      if (bytes === 0 || bytes > Math.min(bytesOnTrack, this.bytesLeft)) continue;
+      bytesOnTrack -= bytes;
+      this.bytesLeft -= bytes;
       const copies = starts.map((start) => intervals.subarray(start, start + sector.length * CELLS_A_BYTE * 2));
       for (const field of secondLook(copies, sector.length, cell, track.encoding)) accept(sector, field);
     }
