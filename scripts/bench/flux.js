@@ -1,7 +1,7 @@
 // How many sectors come out of noisy flux, and how soon, beside Greaseweazle's `gw convert`.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
@@ -12,6 +12,7 @@ import { duration, heading, paragraph, ratioTarget, table, target } from './repo
 import { BACKRITE, isOnPath, shell } from './shell.js';
 
 const FILES = 20;
+const FILE_TIME = new Date(1990, 0, 1);
 const DD = { format: 'ibm.360', kilobytes: 360, length: 100_000, cell: 2000 };
 const HD = { format: 'ibm.1440', kilobytes: 1440, length: 200_000, cell: 1000, perTrack: 18 };
 /** An 8-inch disk, without FAT: no command is timed. */
@@ -43,15 +44,18 @@ async function loadDecoder() {
   return import(pathToFileURL(outfile));
 }
 
-const fileOf = (name, { kilobytes }) => bytesFor(name, Math.floor((kilobytes * 970) / FILES));
+const fileOf = (name, { kilobytes }) => bytesFor(name, Math.floor((kilobytes * 950) / FILES));
 
 function imageFor(kind, folder) {
   if (kind.bytes) return bytesFor('image', kind.bytes);
   const image = join(folder, 'disk.img');
   const files = Array.from({ length: FILES }, (_, at) => `F${at}`);
-  for (const name of files) writeFileSync(join(folder, name), fileOf(name, kind));
+  for (const name of files) {
+    writeFileSync(join(folder, name), fileOf(name, kind));
+    utimesSync(join(folder, name), FILE_TIME, FILE_TIME);
+  }
   execFileSync('mformat', ['-i', image, '-C', '-f', `${kind.kilobytes}`, '-N', '1', '::']);
-  execFileSync('mcopy', ['-i', image, ...files, '::'], { cwd: folder });
+  execFileSync('mcopy', ['-m', '-i', image, ...files, '::'], { cwd: folder });
   return readFileSync(image);
 }
 

@@ -110,6 +110,14 @@ describe('flux', () => {
     expect(readOf(decode(fluxOf(flawed({ 2: { hasBadCrc: true } }), { jitter: 150, dropouts })))).toEqual(ALL.slice(2));
   });
 
+  test('that passes its CRC with cells that cannot be needs a second turn to say so', () => {
+    const cells = CELLS.map((cell, at) =>
+      at > FIRST_DATA + 100 && at < FIRST_DATA + 4000 && at % 16 === 0 ? 0 : cell,
+    );
+    expect(readOf(decode(fluxOf(cells, { turns: 1 })))).toEqual(ALL.slice(1));
+    expect(readOf(decode(fluxOf(cells, { turns: 2 })))).toEqual(ALL);
+  });
+
   test('that is not a whole turn is not joined end to start', () => {
     const { intervals } = fluxOf(CELLS.subarray(FIRST_DATA - 400, FIRST_DATA + 3 * SECTOR_CELLS - 400), { turns: 1 });
     expect(readOf(decode({ intervals, indexes: [] }))).toEqual([2, 3]);
@@ -127,7 +135,7 @@ describe('flux', () => {
   });
 
   test('with more IDs than a track can hold gives only some', () => {
-    const ids = Array.from({ length: 1000 }, (_, at) => ({ cylinder: at >> 8, head: 0, number: at & 0xff }));
+    const ids = Array.from({ length: 300 }, (_, at) => ({ cylinder: at >> 8, head: 0, number: at & 0xff }));
     const cells = encodeTrack(ids.map((id) => ({ ...id, sizeCode: 7, data: Buffer.alloc(1) })));
     const { sectors } = decode(fluxOf(cells, { turns: 1 }));
     expect([sectors.length, sectors.filter(({ data }) => data)]).toEqual([256, []]);

@@ -29,6 +29,7 @@ const SYNCS = {
 };
 /** Enough for 64 sectors in 255 turns. */
 const MOST_MARKS = 65_536;
+const DROPOUT = 16;
 const LOWEST_MARK = 0xf8;
 const CRC_BEFORE_MARK = { mfm: 0xcdb4, fm: 0xffff };
 
@@ -48,23 +49,25 @@ export function crcOf(field: Uint8Array, encoding: Encoding): number {
 export const isDataMark = (value: number): boolean => value >= LOWEST_MARK && value <= 0xfb;
 export const isDeletedMark = (value: number): boolean => value <= 0xf9;
 
-/** `faults` counts the runs that the encoding cannot have. Nothing if the track ends first. */
+/** `isLawful` unless a run, other than a dropout, is one that the encoding cannot have there. Nothing if the track ends first. */
 export function readField(
   runs: Uint16Array,
   first: number,
   length: number,
   encoding: Encoding,
-): { bytes: Buffer; faults: number } | undefined {
+): { bytes: Buffer; isLawful: boolean } | undefined {
   const bytes = Buffer.alloc(length);
   const end = length * CELLS_A_BYTE;
   const shortest = SHORTEST_RUN[encoding];
   let cell = -FIRST_CELL[encoding];
-  let faults = 0;
+  let isLawful = true;
   for (let at = first; at < runs.length; at++) {
     const run = runs[at];
     cell += run;
-    if (cell >= end) return { bytes, faults };
-    if (run < shortest || run > 2 * shortest) faults++;
+    if (cell >= end) return { bytes, isLawful };
+    // The longest run goes from data to data in MFM, and from clock to clock in FM.
+    const longest = 2 * shortest - ((cell & 1) ^ FIRST_CELL[encoding]);
+    if (run < shortest || (run > longest && run < DROPOUT)) isLawful = false;
     bytes[cell >> 4] |= (cell & 1) << (7 - ((cell >> 1) & 7));
   }
   return undefined;

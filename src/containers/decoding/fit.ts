@@ -12,8 +12,8 @@ export interface Stretch {
   blindCells: number;
 }
 
-/** Each starts at the speed that the one before it found. The lowest could not lock on otherwise. */
-const GAINS = [0.3, 0.15, 0.07];
+/** The second starts at the speed that the first found. It could not lock on otherwise. */
+const GAINS = [0.25, 0.08];
 /** Divided by the gain, how many transitions on each side make the clock. */
 const REACH = 4;
 const RUNS_FOR_SPEED = 400;
@@ -109,9 +109,9 @@ export function fitField(intervals: Float32Array, length: number, cell: number, 
     if (end - start < SHORTEST_STRETCH) {
       blindTime += time;
     } else {
-      const fitted = placesOf(intervals.subarray(start, end), cell);
-      const shift = Math.round(place - fitted[0]);
-      const places = fitted.map((each) => each + shift);
+      const places = placesOf(intervals.subarray(start, end), cell);
+      const shift = Math.round(place - places[0]);
+      for (let at = 0; at < places.length; at++) places[at] += shift;
       const within = places.subarray(0, places.findLastIndex((each) => each < length + shortest) + 1);
       stretches.push({ places: within, variance: varianceOf(within), blindCells });
       place = places.at(-1)!;

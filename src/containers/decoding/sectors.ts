@@ -31,6 +31,8 @@ export interface Copies {
   /** A data field that passed. */
   field?: Buffer;
   hasRival?: boolean;
+  /** One that passed with runs that cannot be. */
+  doubted?: { start: number; field: Buffer };
 }
 
 const ID_LENGTH = 4 + FRAME;
@@ -50,7 +52,11 @@ export class TrackSectors {
   /** Whether the last reading had a data field with no good ID before it. */
   hasOrphan = false;
 
-  constructor(readonly encoding: Encoding) {}
+  /** Runs from `recorded` on only repeat the start, and are no other turn. */
+  constructor(
+    readonly encoding: Encoding,
+    private readonly recorded: number = Infinity,
+  ) {}
 
   get count(): number {
     return this.byId.size;
@@ -69,8 +75,8 @@ export class TrackSectors {
     });
   }
 
-  /** Takes in one reading of the track, of any number of turns. Data with more faults gets no chance to pass. */
-  read(runs: Uint16Array, mostFaults: number = Infinity): this {
+  /** Takes in one reading of the track, of any number of turns. `isExact` if it had no clock to go wrong. */
+  read(runs: Uint16Array, isExact: boolean = false): this {
     const { encoding } = this;
     const marks = findMarks(runs, encoding);
     let allowance = MOST_BYTES_A_RUN * runs.length;
@@ -81,6 +87,7 @@ export class TrackSectors {
       if (!copies?.length || !next || next.value === ID_MARK) continue;
       if (next.cell - mark.cell > FARTHEST_DATA[encoding]) continue;
       orphans--;
+      if (next.run >= this.recorded) continue;
       allowance -= copies.length;
       if (allowance < 0) {
         // A copy that was not read may differ from those that were.
@@ -89,7 +96,12 @@ export class TrackSectors {
       }
       copies.starts.add(next.run);
       const field = readField(runs, next.run, copies.length, encoding);
-      if (field && field.faults <= mostFaults && crcOf(field.bytes, encoding) === 0) accept(copies, field.bytes);
+      if (!field || crcOf(field.bytes, encoding) !== 0) continue;
+      // Noisy flux gives thousands of wrong readings, of which some pass. Hardly any is lawful, or comes twice.
+      const isSeconded =
+        copies.doubted && copies.doubted.start !== next.run && copies.doubted.field.equals(field.bytes);
+      if (isExact || field.isLawful || isSeconded) accept(copies, field.bytes);
+      else copies.doubted = { start: next.run, field: field.bytes };
     }
     this.hasOrphan = orphans > 0;
     return this;

@@ -24,8 +24,6 @@ export interface Flux {
 const ENCODINGS = ['mfm', 'fm'] as const;
 /** For the clock: what suits most tracks, then for an unsteady drive, for much jitter, and for no steadiness at all. */
 const GAINS = [0.2, 0.6, 0.1, 1];
-/** A field with more impossible runs is noise. */
-const MOST_FAULTS = 4;
 const MOST_TURNS = 8;
 /** Every sector of a 1.44M disk in three turns. */
 const MOST_BYTES_LOOKED_AT = 4_500_000;
@@ -51,7 +49,7 @@ export function decodeCells(cells: Uint8Array): TrackRead {
   for (const cellsInOne of [1, 2]) {
     const runs = runsOf(cells, cellsInOne);
     for (const encoding of ENCODINGS) {
-      const track = new TrackSectors(encoding).read(runs);
+      const track = new TrackSectors(encoding).read(runs, true);
       if (track.count > 0) return { encoding, sectors: track.found };
     }
     const foreign = foreignMachine(runs);
@@ -61,16 +59,17 @@ export function decodeCells(cells: Uint8Array): TrackRead {
 }
 
 /** A capture of just one whole turn goes on with its own start, for the sector that crosses the index. */
-function closed({ intervals, indexes }: Flux): Float32Array {
-  if (indexes.length !== 2) return intervals;
+function closed({ intervals, indexes }: Flux): { intervals: Float32Array; recorded: number } {
+  const asItIs = { intervals, recorded: intervals.length };
+  if (indexes.length !== 2) return asItIs;
   const [start, end] = indexes;
   const overlap = intervals.subarray(start, start + (end - start) / 4);
-  if (intervals.length - end + start > overlap.length) return intervals;
+  if (intervals.length - end + start > overlap.length) return asItIs;
   const head = intervals.subarray(0, end);
   const whole = new Float32Array(head.length + overlap.length);
   whole.set(head);
   whole.set(overlap, head.length);
-  return whole;
+  return { intervals: whole, recorded: head.length };
 }
 
 /** Use one for each capture: it learns how many sectors to expect, and bounds the effort for them all. */
@@ -79,7 +78,7 @@ export class FluxDecoder {
   private bytesLeft = MOST_BYTES_LOOKED_AT;
 
   decode(flux: Flux): TrackRead {
-    const intervals = closed(flux);
+    const { intervals, recorded } = closed(flux);
     const cells = likelyCells(intervals);
     const clocks = [
       ...cells.map((cell) => ({ cell, gain: GAINS[0] })),
@@ -89,10 +88,10 @@ export class FluxDecoder {
       for (const encoding of ENCODINGS) {
         const cell = encoding === 'fm' ? 2 * mfmCell : mfmCell;
         const runs = countCells(intervals, cell, gain);
-        const track = new TrackSectors(encoding).read(runs, MOST_FAULTS);
+        const track = new TrackSectors(encoding, recorded).read(runs);
         if (track.count > 0) {
           this.readAgain(track, intervals, cell);
-          this.lookHarder(track, intervals, cell, flux.intervals.length);
+          this.lookHarder(track, intervals, cell);
           return { encoding, sectors: track.found };
         }
         const foreign = gain === GAINS[0] && foreignMachine(runs);
@@ -105,17 +104,16 @@ export class FluxDecoder {
   private readAgain(track: TrackSectors, intervals: Float32Array, cell: number): void {
     for (const gain of GAINS.slice(1)) {
       if (track.count === this.mostSectors && track.failed.length === 0 && !track.hasOrphan) break;
-      track.read(countCells(intervals, cell, gain), MOST_FAULTS);
+      track.read(countCells(intervals, cell, gain));
     }
     this.mostSectors = Math.max(this.mostSectors, track.count);
   }
 
-  /** What lies beyond `recorded` only repeats the start, and must not count as another turn. */
-  private lookHarder(track: TrackSectors, intervals: Float32Array, cell: number, recorded: number): void {
+  private lookHarder(track: TrackSectors, intervals: Float32Array, cell: number): void {
     // A byte has at least four transitions, so only sectors that overlap run out of this.
-    let bytesOnTrack = recorded / 2;
+    let bytesOnTrack = intervals.length / 2;
     for (const sector of track.failed) {
-      const starts = [...sector.starts].filter((start) => start < recorded).slice(0, MOST_TURNS);
+      const starts = [...sector.starts].slice(0, MOST_TURNS);
       const bytes = sector.length * starts.length;
       if (bytes === 0 || bytes > Math.min(bytesOnTrack, this.bytesLeft)) continue;
       bytesOnTrack -= bytes;
