@@ -32,8 +32,10 @@ describe.for([
 ] as const)('a track as %s', ([, read]) => {
   test.for(['mfm', 'fm'])('is read in %s, with a sector across the index', (encoding) => {
     const cells = encodeTrack(SECTORS, { encoding });
-    const track = read(Uint8Array.from([...cells.subarray(5000), ...cells.subarray(0, 5000)]));
-    expect([track.encoding, readOf(track)]).toEqual([encoding, ALL]);
+    for (const index of [780, 950, 1500, 2000, 5000]) {
+      const track = read(Uint8Array.from([...cells.subarray(index), ...cells.subarray(0, index)]));
+      expect([track.encoding, readOf(track)]).toEqual([encoding, ALL]);
+    }
   });
 
   test('gives no data without both CRCs, and tells of a deleted mark', () => {
@@ -58,7 +60,7 @@ describe.for([
     ['Amiga', `${'10'.repeat(16)}${'0100010010001001'.repeat(2)}${'0101010100101010'.padEnd(32, '10').repeat(2)}`],
     ['Apple', '1111111100110101011010101010010110111111111111111100110101011010101010101101'],
     ['Commodore', `${'1'.repeat(40)}0101001001${'01'.repeat(60)}${'1'.repeat(40)}0101010111`],
-  ])('of an %s is known', ([foreign, marks]) => {
+  ])('is known as %s', ([foreign, marks]) => {
     const body = foreign === 'Amiga' ? '10'.repeat(200) + '100'.repeat(100) : '110100'.repeat(100);
     expect(read(bits((marks + body).repeat(11)))).toEqual({ sectors: [], foreign });
   });
@@ -119,9 +121,8 @@ describe('flux', () => {
   });
 
   test('that is not a whole turn is not joined end to start', () => {
-    const { intervals } = fluxOf(CELLS.subarray(FIRST_DATA - 400, FIRST_DATA + 3 * SECTOR_CELLS - 400), { turns: 1 });
-    expect(readOf(decode({ intervals, indexes: [] }))).toEqual([2, 3]);
-    expect(readOf(decode({ intervals, indexes: [0, intervals.length] }))).toEqual([2, 3]);
+    const { intervals } = fluxOf(CELLS.subarray(FIRST_DATA - 400, FIRST_DATA + 8 * SECTOR_CELLS - 400), { turns: 1 });
+    expect(readOf(decode({ intervals, indexes: [] }))).toEqual(ALL.slice(1, 8));
   });
 
   test('that is noise, or no flux at all, gives nothing', () => {

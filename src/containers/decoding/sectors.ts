@@ -52,10 +52,10 @@ export class TrackSectors {
   /** Whether the last reading had a data field with no good ID before it. */
   hasOrphan = false;
 
-  /** Runs from `recorded` on only repeat the start, and are no other turn. */
+  /** `originalOf` leads back from a run that only repeats an earlier one, and is no other turn. */
   constructor(
     readonly encoding: Encoding,
-    private readonly recorded: number = Infinity,
+    private readonly originalOf: (run: number) => number = (run) => run,
   ) {}
 
   get count(): number {
@@ -87,21 +87,20 @@ export class TrackSectors {
       if (!copies?.length || !next || next.value === ID_MARK) continue;
       if (next.cell - mark.cell > FARTHEST_DATA[encoding]) continue;
       orphans--;
-      if (next.run >= this.recorded) continue;
       allowance -= copies.length;
       if (allowance < 0) {
         // A copy that was not read may differ from those that were.
         copies.hasRival = true;
         continue;
       }
-      copies.starts.add(next.run);
+      const start = this.originalOf(next.run);
+      copies.starts.add(start);
       const field = readField(runs, next.run, copies.length, encoding);
       if (!field || crcOf(field.bytes, encoding) !== 0) continue;
       // Noisy flux gives thousands of wrong readings, of which some pass. Hardly any is lawful, or comes twice.
-      const isSeconded =
-        copies.doubted && copies.doubted.start !== next.run && copies.doubted.field.equals(field.bytes);
+      const isSeconded = copies.doubted && copies.doubted.start !== start && copies.doubted.field.equals(field.bytes);
       if (isExact || field.isLawful || isSeconded) accept(copies, field.bytes);
-      else copies.doubted = { start: next.run, field: field.bytes };
+      else copies.doubted = { start, field: field.bytes };
     }
     this.hasOrphan = orphans > 0;
     return this;

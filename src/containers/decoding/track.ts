@@ -59,17 +59,16 @@ export function decodeCells(cells: Uint8Array): TrackRead {
 }
 
 /** A capture of just one whole turn goes on with its own start, for the sector that crosses the index. */
-function closed({ intervals, indexes }: Flux): { intervals: Float32Array; recorded: number } {
-  const asItIs = { intervals, recorded: intervals.length };
-  if (indexes.length !== 2) return asItIs;
+function closed({ intervals, indexes }: Flux): { intervals: Float32Array; originalOf?: (run: number) => number } {
+  if (indexes.length !== 2) return { intervals };
   const [start, end] = indexes;
   const overlap = intervals.subarray(start, start + (end - start) / 4);
-  if (intervals.length - end + start > overlap.length) return asItIs;
+  if (intervals.length - end + start > overlap.length) return { intervals };
   const head = intervals.subarray(0, end);
   const whole = new Float32Array(head.length + overlap.length);
   whole.set(head);
   whole.set(overlap, head.length);
-  return { intervals: whole, recorded: head.length };
+  return { intervals: whole, originalOf: (run) => (run < end ? run : run - end + start) };
 }
 
 /** Use one for each capture: it learns how many sectors to expect, and bounds the effort for them all. */
@@ -78,7 +77,7 @@ export class FluxDecoder {
   private bytesLeft = MOST_BYTES_LOOKED_AT;
 
   decode(flux: Flux): TrackRead {
-    const { intervals, recorded } = closed(flux);
+    const { intervals, originalOf } = closed(flux);
     const cells = likelyCells(intervals);
     const clocks = [
       ...cells.map((cell) => ({ cell, gain: GAINS[0] })),
@@ -88,7 +87,7 @@ export class FluxDecoder {
       for (const encoding of ENCODINGS) {
         const cell = encoding === 'fm' ? 2 * mfmCell : mfmCell;
         const runs = countCells(intervals, cell, gain);
-        const track = new TrackSectors(encoding, recorded).read(runs);
+        const track = new TrackSectors(encoding, originalOf).read(runs);
         if (track.count > 0) {
           this.readAgain(track, intervals, cell);
           this.lookHarder(track, intervals, cell);
