@@ -1,4 +1,4 @@
-; The parts of docs/format.md that the restorer reads.
+; The parts of docs/internals/format.md that the restorer reads.
 
 FORMAT_VERSION  equ 2
 

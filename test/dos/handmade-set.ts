@@ -1,4 +1,4 @@
-// Writes sets straight from docs/format.md, as folders of loose files. Unlike `backup`, it can choose the kind of
+// Writes sets straight from docs/internals/format.md, as folders of loose files. Unlike `backup`, it can choose the kind of
 // deflate block, cut the stream anywhere, and store what no honest set would.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';

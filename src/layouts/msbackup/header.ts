@@ -1,4 +1,4 @@
-// The sector with which each volume describes itself. docs/formats/msbackup.md has the bytes.
+// The sector with which each volume describes itself. docs/internals/msbackup.md has the bytes.
 import { createHash } from 'node:crypto';
 import { MAX_DISKS } from '../../common/limits.js';
 import { span } from '../../common/words.js';

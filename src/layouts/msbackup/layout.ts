@@ -1,4 +1,4 @@
-// The sets of MSBACKUP, which came with MS-DOS 6. docs/formats/msbackup.md has the bytes.
+// The sets of MSBACKUP, which came with MS-DOS 6. docs/internals/msbackup.md has the bytes.
 import { fromStamp } from '../../fat/dos-time.js';
 import type { Layout } from '../layout.js';
 import { InventoryArchive } from '../shared/archive.js';

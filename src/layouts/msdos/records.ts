@@ -1,4 +1,4 @@
-// The three records of CONTROL.nnn, as bytes. docs/formats/msdos.md has them as tables.
+// The three records of CONTROL.nnn, as bytes. docs/internals/msdos.md has them as tables.
 import type { OemText } from '../../fat/codepage.js';
 
 export const HEADER_BYTES = 139;

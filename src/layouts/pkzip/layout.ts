@@ -1,4 +1,4 @@
-// A ZIP that PKZIP spread over several disks. docs/formats/pkzip.md has the bytes.
+// A ZIP that PKZIP spread over several disks. docs/internals/pkzip.md has the bytes.
 import type { Description, Layout } from '../layout.js';
 import { InventoryArchive } from '../shared/archive.js';
 import { adopt, areOfDifferentRuns, identify } from './identify.js';

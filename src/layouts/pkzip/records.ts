@@ -1,4 +1,4 @@
-// The three kinds of record in a ZIP. docs/formats/pkzip.md has the bytes.
+// The three kinds of record in a ZIP. docs/internals/pkzip.md has the bytes.
 // yauzl refuses a ZIP of several disks and stops at the first damage, so it is used only for names and times.
 import { MAX_PATH_BYTES } from '../../common/limits.js';
 import type { OemText } from '../../fat/codepage.js';

@@ -1,4 +1,4 @@
-// What DISKLIST.TXT says. docs/formats/plain.md is its specification: lists that were written must stay readable.
+// What DISKLIST.TXT says. docs/internals/plain.md is its specification: lists that were written must stay readable.
 import { crc32 } from 'node:zlib';
 import type { Entry } from '../../common/entry.js';
 import { nameOf, parentOf } from '../../common/paths.js';

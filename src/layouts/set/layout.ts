@@ -16,7 +16,7 @@ function describe(set: Header | undefined): Description {
   return { created, compression, encrypted, totals, dosMemoryKib, formatVersion: set.version, checksummed: true };
 }
 
-/** backrite's own layout, which docs/format.md describes. */
+/** backrite's own layout, which docs/internals/format.md describes. */
 export const setLayout: WritableLayout = {
   name: 'set',
   title: 'Set',

@@ -1,4 +1,4 @@
-// Writes small MSBACKUP sets from docs/formats/msbackup.md. It shares no code with the reader.
+// Writes small MSBACKUP sets from docs/internals/msbackup.md. It shares no code with the reader.
 import { standardGeometry } from '../../../src/fat/geometry.js';
 import { Volume } from '../../../src/fat/volume.js';
 import { spec, STAMP } from '../shared/harness.js';

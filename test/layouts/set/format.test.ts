@@ -14,7 +14,7 @@ import { hashesOf, prose, scratch, writeTree } from '../../support/trees.js';
 
 const encoded = (catalog) => encodeCatalog(catalog, encodeContents(catalog));
 
-/** As docs/format.md has it, with none of the reader's code. */
+/** As docs/internals/format.md has it, with none of the reader's code. */
 function fingerprint(header: Buffer) {
   const portable = Buffer.from(header).fill(0, 152, 156).fill(0, 158, 162).fill(0, 226, 504);
   portable.writeUInt32LE(crc32(portable.subarray(0, 508)), 508);

@@ -1,4 +1,4 @@
-// The 512 bytes in which a disk explains itself. docs/format.md has the table.
+// The 512 bytes in which a disk explains itself. docs/internals/format.md has the table.
 import { createHash } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import { BackriteError, ErrorCode } from '../../../common/errors.js';

@@ -1,4 +1,4 @@
-// Which chunks share a codeword, and with what coefficients. docs/format.md gives the same in formulas.
+// Which chunks share a codeword, and with what coefficients. docs/internals/format.md gives the same in formulas.
 import { MAX_PARITY_DISKS } from '../../../common/limits.js';
 import { inverse } from './field.js';
 

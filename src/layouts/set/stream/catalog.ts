@@ -1,4 +1,4 @@
-// The catalog, in columns because those compress best. docs/format.md has the table.
+// The catalog, in columns because those compress best. docs/internals/format.md has the table.
 import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Entry, EntryType } from '../../../common/entry.js';
 import { MAX_DISKS, MAX_ENTRIES, MAX_PATH_BYTES, MAX_TARGET_BYTES } from '../../../common/limits.js';

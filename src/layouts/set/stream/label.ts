@@ -1,4 +1,4 @@
-// The gzip header in which a member says where it belongs. docs/format.md has the table.
+// The gzip header in which a member says where it belongs. docs/internals/format.md has the table.
 import { crc32 } from 'node:zlib';
 import { NOWHERE } from '../disks/header.js';
 
