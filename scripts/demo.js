@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { npmFolder } from './support/npm-folder.js';
 import { build, installPackages, LAUNCHER, runScript } from './support/project.js';
-import { differences, readTree, totalsOf } from './support/tree.js';
+import { differences, readTree } from './support/tree.js';
 
 const DISK_SIZES = ['1440', '720'];
 const MOST_NAMED = 10;
@@ -23,7 +23,8 @@ function compare(original, restored) {
       `${differing.length} restored paths differ, among them ${differing.slice(0, MOST_NAMED).join(', ')}`,
     );
   }
-  const files = totalsOf(restored).files.toLocaleString('en-US');
+  // Symlinks count as files, as they do in backrite's summary.
+  const files = [...restored.values()].filter(({ contents }) => contents !== 'folder').length.toLocaleString('en-US');
   console.log(`\nCompared with the original: all ${files} files have the same contents, modes and times.`);
 }
 

@@ -14,9 +14,19 @@ useFlagNames();
 assumeUsualSize();
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+const MOST_NAMESAKES = 10;
+
+/** Unrelated disks share names by the hundred, which would bury every other warning. */
+function withFewNamesakes({ warnings = [], findings = [] }: Report['result']): string[] {
+  const namesakes = findings.filter(({ code }) => code === 'namesake-on-disk').slice(MOST_NAMESAKES);
+  if (namesakes.length === 0) return warnings;
+  const leftOut = new Set(namesakes.map(({ message }) => message));
+  const summary = `Numbered likewise: ${count(leftOut.size, 'more file')}. \`backrite rescue\` gives each disk a folder of its own.`;
+  return [...warnings.filter((warning) => !leftOut.has(warning)), summary];
+}
 
 function printReport(report: Report, { json, quiet }: Output): number {
-  const { problems = [], warnings = [] } = report.result;
+  const { problems = [] } = report.result;
   const exitCode = report.exitCode ?? (problems.length > 0 ? ExitCode.Incomplete : ExitCode.Done);
   if (json) {
     printJson({ ok: exitCode === ExitCode.Done, exitCode, ...report.result });
@@ -27,7 +37,7 @@ function printReport(report: Report, { json, quiet }: Output): number {
     return exitCode;
   }
   print(process.stderr, [
-    ...warnings.map((warning) => `warning: ${warning}`),
+    ...withFewNamesakes(report.result).map((warning) => `warning: ${warning}`),
     ...problems.map(({ kind, path, reason }) => `${kind}: ${path === null ? '' : `${path}: `}${reason}`),
   ]);
   if (!quiet || report.isAnswer) print(report.hasUsedStdout ? process.stderr : process.stdout, report.lines);

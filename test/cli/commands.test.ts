@@ -2,6 +2,7 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { COMMANDS } from '../../src/cli/commands/index.js';
+import { add } from '../../src/index.js';
 import { IDENTITY, RECIPIENT } from '../support/keys.js';
 import { makeSet, manyFiles, spoil } from '../support/sets.js';
 import { backrite, LAUNCHER, run } from '../support/tools.js';
@@ -175,4 +176,15 @@ test('for a damaged chain, verify gives a command that restores the newest files
   const [, words] = /^ {2}backrite (restore .*)$/m.exec(backrite(['verify', 'images', 'monday'], { cwd }).stdout)!;
   backrite(words.split(' '), { cwd });
   expect(fs.readFileSync(join(cwd, 'salvaged/a'), 'utf8')).toBe('new');
+});
+
+test('disks that share many names get a few warnings and a count', async () => {
+  const folder = scratch();
+  for (const disk of ['a', 'b']) {
+    const contents = Array.from({ length: 14 }, (_, at) => ({ path: `F${at}`, data: disk }));
+    await add({ image: join(folder, `${disk}.img`), contents, size: 160 });
+  }
+  const lines = backrite(['list', folder]).stderr.trimEnd().split('\n');
+  expect(lines.filter((line) => line.includes('holds another'))).toHaveLength(10);
+  expect(lines.at(-1)).toMatch(/4 more files.*backrite rescue/);
 });

@@ -215,6 +215,18 @@ describe('the guide', () => {
     expect(contentsOf(join(root, 'floppy.img'))).toEqual(hashesOf(join(root, 'game')));
   });
 
+  test('completes a path with Tab, and shows the choices', async () => {
+    const root = writeTree(scratch(), { 'my games/doom/a': 'a', 'my games/dune/b': 'b' });
+    const terminal = openTerminal(root);
+    await terminal.start('backrite');
+    await terminal.answer(/What do you want to do/);
+    await terminal.shows(/Which folder do you want to back up/);
+    terminal.press('m', 'Tab', 'Tab', 'Tab');
+    await terminal.shows(/my games\/d[^]*doom\/.*dune\//);
+    terminal.press('u', 'Tab', 'Enter');
+    await terminal.shows(/my games\/dune\/\n[^]*What size/);
+  });
+
   test('checks a set, and can be left with Esc', async () => {
     const terminal = openTerminal((await makeSet({ a: 'a' })).root);
     await terminal.start('backrite');

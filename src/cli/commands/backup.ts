@@ -40,7 +40,8 @@ function describe(result: BackupResult): string[] {
     lines.push(`${dryRun ? 'Would replace' : 'Replaced'}: ${setTitle(set)}, ${paths}`);
   }
   if (deleted > 0) lines.push(`Recorded as deleted: ${count(deleted, 'path')}.`);
-  if (shortenedNames > 0) {
+  // Nearly every tree has such names, so only a preview remarks on them.
+  if (dryRun && shortenedNames > 0) {
     lines.push(`In DOS, ${count(shortenedNames, 'name')} will be shortened; \`backrite list --dos-names\` shows how.`);
   }
   if (result.dosMemory) lines.push(`In DOS, it needs ${grouped(result.dosMemory)} KB of free extended memory (XMS).`);

@@ -1,9 +1,10 @@
 // The guide's questions. Esc, Ctrl-C or Ctrl-D at any of them throws, as stopping a job does.
 import * as clack from '@clack/prompts';
-import { homedir } from 'node:os';
+import type { Key } from 'node:readline';
 import { BackriteError, ErrorCode } from '../../common/errors.js';
 import { STANDARD_GEOMETRIES } from '../../fat/geometry.js';
 import { printable, widthOf, wrapped } from '../text.js';
+import { type Completion, completionOf, withHome } from './tab-completion.js';
 
 const CTRL_D = '\x04';
 /** What the frame takes of each line. */
@@ -44,19 +45,38 @@ export function askText(message: string, example: string): Promise<string> {
 /** Does what a shell would to a `~`, or to the quotes of a path dragged in; and keeps it from looking like a flag. */
 function asPath(typed: string): string {
   const path = typed.trim().replace(/^(['"])(.*)\1$/, '$2');
-  return path.startsWith('-') ? `./${path}` : path.replace(/^~(?=$|[/\\])/, () => homedir());
+  return path.startsWith('-') ? `./${path}` : withHome(path);
 }
 
-/** Asks until `objection` has none. Enter alone takes `usual`. */
+/** Asks until `objection` has none. Enter alone takes `usual`, and Tab completes. */
 export async function askPath(
   message: string,
   usual: string | undefined,
   objection: (path: string) => string | undefined,
 ): Promise<string> {
   const pathOf = (typed: string = ''): string => asPath(typed) || (usual ?? '');
-  const validate = (typed?: string): string | undefined =>
-    pathOf(typed) === '' ? 'Type a path.' : objection(pathOf(typed));
-  return pathOf(await answerTo<string>(clack.text({ message, placeholder: usual, defaultValue: usual, validate })));
+  let tab: { completion?: Completion } | undefined;
+  const validate = (typed: string = ''): string | undefined => {
+    if (!tab) return pathOf(typed) === '' ? 'Type a path.' : objection(pathOf(typed));
+    tab.completion = completionOf(typed);
+    return tab.completion.remark;
+  };
+  // A question shows its text only to `validate`. So Tab presses Enter, which is refused, and types the rest.
+  const complete = (_: string, { name }: Key): void => {
+    if (name !== 'tab') return;
+    tab = {};
+    process.stdin.emit('keypress', '\r', { name: 'return', sequence: '\r' });
+    const rest = tab.completion?.rest ?? '';
+    tab = undefined;
+    for (const letter of rest) process.stdin.emit('keypress', letter, { sequence: letter });
+  };
+  const question = clack.text({ message, placeholder: usual, defaultValue: usual, validate });
+  process.stdin.on('keypress', complete);
+  try {
+    return pathOf(await answerTo<string>(question));
+  } finally {
+    process.stdin.off('keypress', complete);
+  }
 }
 
 /** These come first in the list. */
