@@ -1,4 +1,5 @@
 // Bytes on disk, and how well the disks are filled.
+import { dosApplications } from './corpus.js';
 import { dataDisks, filesOn, inWholeSectors, pieceBytes, spaceUsed, sum } from './disks.js';
 import { setOf } from './measure.js';
 import { grouped, heading, paragraph, ratioTarget, table, target } from './report.js';
@@ -46,5 +47,6 @@ export async function size({ corpora: [main, ...others], archivers }) {
   );
   const tools = [OURS, XZ_DOS, GZIP_PIPELINE, ...(archivers ? ARCHIVERS : [])].filter(canRun);
   await compareOn(main, tools, true);
-  for (const corpus of others.filter(({ isLarge }) => !isLarge)) await compareOn(corpus, tools, false);
+  const rest = [...others.filter(({ isLarge }) => !isLarge), ...dosApplications()];
+  for (const corpus of rest) await compareOn(corpus, tools, false);
 }
