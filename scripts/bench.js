@@ -7,6 +7,7 @@ import { dos } from './bench/dos-section.js';
 import { flux } from './bench/flux.js';
 import { incompressible } from './bench/incompressible.js';
 import { describeMachine } from './bench/machine.js';
+import { chain } from './bench/chain.js';
 import { masks } from './bench/masks.js';
 import { memory } from './bench/memory.js';
 import { parity } from './bench/parity.js';
@@ -17,7 +18,7 @@ import { speed } from './bench/speed.js';
 import { xz } from './bench/xz.js';
 import { build, installPackages, runScript } from './support/project.js';
 
-const SECTIONS = { speed, size, memory, masks, parity, xz, incompressible, damage, dos, rescue, deleted, flux };
+const SECTIONS = { speed, size, memory, masks, chain, parity, xz, incompressible, damage, dos, rescue, deleted, flux };
 const WITH_LARGE_CORPORA = ['speed', 'memory'];
 const DEFAULT_RUNS = 5;
 const USAGE = `npm run bench -- [DIR] [--only SECTION,...] [--runs N] [--no-archivers]

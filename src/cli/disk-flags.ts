@@ -10,6 +10,10 @@ const ORDINARY_LAYOUTS = LAYOUTS.filter(({ isOrdinary }) => isOrdinary).map(({ n
 
 export const SET_FLAG = { set: word('Which of several sets in a folder: its name, or the start of its id') };
 
+export const AS_OF_FLAG = {
+  'as-of': word('The chain as it stood at this time, or at the end of this day: 2026-03-10'),
+};
+
 export const READ_FLAGS = {
   ...SET_FLAG,
   layout: word('"disk" takes the images as ordinary disks, whatever they hold', ORDINARY_LAYOUTS),

@@ -12,7 +12,9 @@ import type { Feature, WritableLayout } from '../layouts/layout.js';
 import { writableLayoutNamed } from '../layouts/registry.js';
 import type { Image } from '../media/images/find.js';
 import type { TargetOptions } from '../media/open-target.js';
+import { DOS_EPOCH } from '../sets/as-of.js';
 import { DEFAULT_SET_NAME } from '../sets/named-set.js';
+import { parseDate } from './dates.js';
 import { type FileContents, type KeyOptions, listOf, oneOf, type SelectOptions, wholeNumber } from './options.js';
 
 export interface BackupOptions extends JobOptions, SelectOptions, KeyOptions, TargetOptions {
@@ -38,6 +40,8 @@ export interface BackupOptions extends JobOptions, SelectOptions, KeyOptions, Ta
   newer?: string | Date;
   /** The folder or images of the previous set. Only what has changed since is stored. */
   since?: Image | Image[];
+  /** Write a full set if `to` has none, and else an increment on its newest, beside it. `name` picks the chain. */
+  incremental?: boolean;
   /** Write a set even if it has no files, or if nothing has changed `since`, and let that replace one with files. */
   allowEmpty?: boolean;
   /** False to leave BRESTORE.COM and its README.TXT off disk 1. */
@@ -63,7 +67,6 @@ export interface BackupSettings {
 }
 
 const DEFAULT_SIZE = 1440;
-const DOS_EPOCH = Date.UTC(1980, 0, 1) / 1000;
 
 /** Such as 720, 720K, 1.44M or 1,44 MB. */
 const SIZE = /^(\d+(?:[.,]\d+)?) ?([km]?)(?:i?b)?$/i;
@@ -71,30 +74,6 @@ const DMF_KIB = 1680;
 const KIB_IN_FLOPPY_MEGABYTE = 1000;
 /** A smaller number without a unit is in megabytes. */
 const FEWEST_KIB = 3;
-
-const ISO_DATE =
-  /^(\d{4})(-?)(\d\d)\2(\d\d)(?:[T ](\d\d):?(\d\d)(?::?(\d\d)(?:[.,]\d+)?)? ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/i;
-
-/** An ISO date or YYYYMMDD in seconds since 1970. Without a zone it is local time, as DOS users mean it. */
-export function parseDate(date: string | Date): number {
-  if (date instanceof Date && !Number.isNaN(date.getTime())) return Math.ceil(date.getTime() / 1000);
-  const text = String(date).trim();
-  const [, year, , month, day, hour = '00', minute = '00', second = '00', zone = ''] = ISO_DATE.exec(text) ?? [];
-  const advice = 'Write it as 2024-01-31, 20240131 or 2024-01-31T14:30.';
-  if (year === undefined && /^(\d{1,2}[-/.]\d{1,2}[-/.]\d{1,4}|\d{6})\b/.test(text)) {
-    throw invalidOption(
-      `The date "${text}" is ambiguous: day, month and year can be read in more than one order. ${advice}`,
-    );
-  }
-  const offset = zone
-    .toUpperCase()
-    .replace(/^([+-]\d\d):?(\d\d)?$/, (_, hours, minutes) => `${hours}:${minutes ?? '00'}`);
-  const time = Date.parse(`${year}-${month}-${day}T${hour}:${minute}:${second}${offset}`);
-  // Date.parse lets the 31st of February run on into March.
-  const isRealDay = new Date(`${year}-${month}-${day}T00:00:00Z`).getUTCDate() === Number(day);
-  if (Number.isNaN(time) || !isRealDay) throw invalidOption(`"${text}" is not a date. ${advice}`);
-  return time / 1000;
-}
 
 function kibOf(size: string): number {
   if (size.toLowerCase() === 'dmf') return DMF_KIB;
@@ -152,6 +131,28 @@ function refuseUnhonoured(options: BackupOptions, layout: WritableLayout): void 
   }
 }
 
+const NOT_INCREMENTAL = {
+  replace: 'it never removes a set',
+  erase: 'it never removes a set',
+  since: 'it finds the previous set by itself',
+  set: 'it builds on the newest set of a chain',
+  newer: 'every older file would be recorded as deleted',
+  onto: 'it keeps the chain in a folder',
+  drive: 'it keeps the chain in a folder',
+  inMemory: 'it keeps the chain in a folder',
+} as const;
+
+function refuseWithIncremental(options: BackupOptions, layout: WritableLayout): void {
+  const refuse = (what: string, reason: string): Error =>
+    invalidOption(`${option('incremental')} cannot be used with ${what}: ${reason}. Leave one out.`);
+  if (layout.refuses.since) throw refuse(option('layout', layout.name), layout.refuses.since);
+  for (const [key, reason] of Object.entries(NOT_INCREMENTAL)) {
+    const value = options[key as keyof typeof NOT_INCREMENTAL];
+    if (value === undefined || value === false) continue;
+    throw refuse(option(key), key === 'set' ? `${reason}, which ${option('name')} picks` : reason);
+  }
+}
+
 /** The first pair of options that cannot both be meant, in words. */
 function findContradiction(options: BackupOptions, compression: Compression): string | undefined {
   const { encrypt, since } = options;
@@ -194,6 +195,7 @@ export function settingsOf(options: BackupOptions): BackupSettings {
   const layoutName = oneOf(option('layout'), options.layout, ['set', 'plain', 'msdos']);
   const layout = writableLayoutNamed(layoutName)!;
   const compression = oneOf(option('compress'), options.compress, COMPRESSIONS);
+  if (options.incremental) refuseWithIncremental(options, layout);
   refuseUnhonoured(options, layout);
   const contradiction = findContradiction(options, compression);
   if (contradiction) throw invalidOption(contradiction);

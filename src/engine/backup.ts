@@ -6,18 +6,20 @@ import { byCaller, option } from '../common/option-names.js';
 import { byPath } from '../common/paths.js';
 import { toStamp } from '../fat/dos-time.js';
 import { LARGEST_FLOPPY } from '../fat/geometry.js';
+import { statOrNothing } from '../files/host.js';
 import { readRestorer } from '../files/package-files.js';
 import type { Job, Outcome } from '../job/job.js';
 import { CODECS, type Compression } from '../layouts/codecs.js';
-import type { Advice, Features, WriteJob, Written } from '../layouts/layout.js';
+import type { Advice, DiskIdentity, Features, WriteJob, Written } from '../layouts/layout.js';
 import { setPathsOf } from '../media/images/own-paths.js';
-import { openTarget } from '../media/open-target.js';
+import { DEFAULT_FOLDER, openTarget } from '../media/open-target.js';
 import { type BackupTarget, type DiskSummary, type ReplacedSet, replacedSets } from '../media/target.js';
 import { type BackupOptions, type BackupSettings, settingsOf } from './backup-options.js';
 import { EmptySetGuard } from '../media/protection.js';
 import { reproducibleId } from '../files/host-file.js';
 import { changesSince, type Parent, readParent, refuseDeletingAll } from './increment.js';
 import { requireChainStillThere, requireSameParent } from './increment.js';
+import { type ChainSummary, checkSameSources, EMPTY_SHELF, readShelf, type Shelf, summariseChain } from './nightly.js';
 import { runChecked } from './option-keys.js';
 import { listOf } from './options.js';
 import { nothingToStore, scan, sourceOf } from './scanning.js';
@@ -49,6 +51,8 @@ export interface BackupResult extends Outcome {
   disks: DiskSummary[];
   /** The sets whose place it has taken, or would take. */
   replaced: ReplacedSet[];
+  /** Only with `incremental`. */
+  chain?: ChainSummary;
 }
 
 type Result = Omit<BackupResult, keyof Outcome>;
@@ -59,6 +63,8 @@ interface Run {
   settings: BackupSettings;
   encryption: Features['encryption'];
   parent?: Parent;
+  /** Only with `incremental`. */
+  shelf?: Shelf;
   emptySetGuard: EmptySetGuard;
   diskTarget: BackupTarget;
 }
@@ -79,7 +85,7 @@ async function encryptionOf(options: BackupOptions, job: Job): Promise<Features[
   return { passphrase: text };
 }
 
-type Report = Omit<Result, 'id' | 'name' | 'dryRun' | 'deleted' | 'disks' | 'replaced'>;
+type Report = Omit<Result, 'id' | 'name' | 'dryRun' | 'deleted' | 'disks' | 'replaced' | 'chain'>;
 
 function reportOf(written: Written, advice: Advice = {}): Report {
   const { stored, shortenedNames, hasRestorer = false, hasReadme = false } = written;
@@ -98,7 +104,7 @@ function shareOfRelease(compression: Compression, hasRestorer: boolean): object 
 }
 
 async function store(run: Run, job: Job): Promise<Result> {
-  const { options, settings, encryption, parent, emptySetGuard, diskTarget } = run;
+  const { options, settings, encryption, parent, shelf, emptySetGuard, diskTarget } = run;
   const { layout, name, codepage, compression, level, parity, dosMemoryKib, fixedTime } = settings;
   const leaveOut = [...diskTarget.ownPaths, ...(await setPathsOf(listOf(options.since), job))];
   const tree = await scan(options, settings, leaveOut, job);
@@ -108,11 +114,14 @@ async function store(run: Run, job: Job): Promise<Result> {
   const { entries = tree.entries, deleted = 0, increment } = changes ?? {};
   const common = { name, dryRun: Boolean(options.dryRun), deleted };
   if (increment && !options.allowEmpty) refuseDeletingAll(increment);
+  if (increment && shelf) checkSameSources(increment, options, job);
+  const withChain = (result: Result): Result =>
+    shelf ? { ...result, chain: summariseChain(shelf, result, tree.entries, settings.geometry.capacity) } : result;
 
   // An old increment that stayed would go on restoring changes that have since been undone.
   const isNeededAnyway = options.allowEmpty || diskTarget.mayReplace;
   if (entries.length === 0 && deleted === 0 && !isNeededAnyway) {
-    return { ...common, ...reportOf({ stored: [], shortenedNames: 0 }), id: null, disks: [], replaced: [] };
+    return withChain({ ...common, ...reportOf({ stored: [], shortenedNames: 0 }), id: null, disks: [], replaced: [] });
   }
   const bestRatio = layout.refuses.compress ? 1 : CODECS[compression].bestRatio;
   const capacity = diskTarget.allFresh ? settings.geometry.capacity : LARGEST_FLOPPY;
@@ -153,7 +162,7 @@ async function store(run: Run, job: Job): Promise<Result> {
   if (parent) await requireChainStillThere(parent, job);
   const { disks, oldDisks } = await diskTarget.finish();
   const report = reportOf(written, await advice);
-  return { ...common, ...report, id: id.toString('hex'), disks, replaced: replacedSets(oldDisks) };
+  return withChain({ ...common, ...report, id: id.toString('hex'), disks, replaced: replacedSets(oldDisks) });
 }
 
 async function run(options: BackupOptions, job: Job): Promise<Result> {
@@ -166,12 +175,22 @@ async function run(options: BackupOptions, job: Job): Promise<Result> {
   const emptySetGuard = new EmptySetGuard(Boolean(options.allowEmpty), job);
   const { whyKeepOld, whyKeepWhole } = emptySetGuard;
   const protection = { protect: parent?.protect ?? (() => {}), whyKeepOld, whyKeepWhole };
-  const diskTarget = await openTarget(options, { ...settings, protection }, job);
+  const { to = DEFAULT_FOLDER, incremental } = options;
+  // A folder that is not there yet cannot be locked. If another run fills it first, this one must not add a second chain.
+  const hasShelf = incremental && statOrNothing(to) !== undefined;
+  const chainIds = new Set(parent?.chain.map(({ setId }) => setId));
+  const isOfChain = ({ setId }: DiskIdentity): boolean => Boolean(incremental) || chainIds.has(setId);
+  const target = incremental ? { ...options, beside: hasShelf } : options;
+  const diskTarget = await openTarget(target, { ...settings, protection, isOfChain }, job);
   // A set that is replaced by name can then be replaced by that name again.
   if (options.set !== undefined && options.name === undefined) settings.name = diskTarget.oldName ?? settings.name;
   try {
     if (parent) await requireSameParent(parent, job);
-    return await store({ options, settings, encryption, parent, emptySetGuard, diskTarget }, job);
+    const common = { options, settings, encryption, emptySetGuard, diskTarget };
+    if (!incremental) return await store({ ...common, parent }, job);
+    const shelf = hasShelf ? await readShelf(to, { ...options, ...encryption }, job) : EMPTY_SHELF;
+    settings.name = options.name ?? shelf.parent?.chain.at(-1)!.setName ?? settings.name;
+    return await store({ ...common, shelf, parent: shelf.parent }, job);
   } finally {
     await diskTarget.close();
   }

@@ -6,7 +6,7 @@ import { ancestorsOf, pathFromBytes, pathToBytes } from '../common/paths.js';
 import { grouped } from '../common/words.js';
 import type { GivenFile } from '../files/given-files.js';
 import { isSafePath } from '../files/unfit-names.js';
-import { parseDate } from './backup-options.js';
+import { parseDate } from './dates.js';
 import type { FileContents } from './options.js';
 
 /** In UTF-16 code units, as FAT and NTFS count. No host could restore a longer name. */

@@ -9,6 +9,7 @@ import { describeGap } from '../layouts/gaps.js';
 import { checkedAgainst } from '../common/content-hash.js';
 import type { Gap } from '../layouts/layout.js';
 import { type ChainTree, type TreeEntry, treeOf } from '../sets/chain.js';
+import { adviceOnDeleted } from '../sets/history.js';
 import type { OpenSet } from '../sets/open-set.js';
 
 /** What is to be read of the tree that a set or chain stands for. */
@@ -79,15 +80,15 @@ export async function planExtraction(
   job.report(Status.Searching);
   const tree = await treeOf(sets);
   const { chosen, gaps } = chooseFrom(tree, selection, job);
-  const parts = sets.map((set) => ({
-    set,
-    files: chosen.filter(({ type, holder }) => type === 'file' && holder === set),
-  }));
+  const held = new Map(sets.map((set) => [set, [] as TreeEntry[]]));
+  for (const entry of chosen) if (entry.type === 'file' && entry.holder) held.get(entry.holder)!.push(entry);
+  const parts = [...held].map(([set, files]) => ({ set, files }));
   for (const { set, files } of parts) set.require(new Set(files.flatMap((file) => file.disks)));
   if (chosen.length === 0 && !selection.isEverything && !matchesElsewhere) {
     if (gaps.length > 0) for (const set of sets) set.require();
     const where = gaps.length > 0 ? 'on the disks that can be read' : 'in the backup';
-    const advice = [selection.adviceOnPaths ?? [], `${command('list')} shows what there is.`].flat().join(' ');
+    const usual = [selection.adviceOnPaths ?? [], `${command('list')} shows what there is.`].flat().join(' ');
+    const advice = (await adviceOnDeleted(sets, selection)) ?? usual;
     throw new BackriteError(ErrorCode.NoFilesMatch, `No files ${where} match. ${advice}`);
   }
 
@@ -123,5 +124,6 @@ export async function extractPlanned(plan: ExtractionPlan, sink: Sink, job: Job)
   for (const { set, files } of parts) {
     const byPath = new Map(files.map((file) => [file.path, file]));
     if (files.length > 0) await set.archive.extract(asInTree(sink, byPath), { paths: new Set(byPath.keys()) });
+    if (parts.length > 1) set.archive.release?.();
   }
 }

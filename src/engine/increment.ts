@@ -2,6 +2,7 @@
 import type { Entry } from '../common/entry.js';
 import { BackriteError, ErrorCode, hasCode, invalidOption } from '../common/errors.js';
 import { ancestorsOf } from '../common/paths.js';
+import { someOf } from '../common/words.js';
 import { isWindows } from '../files/host.js';
 import type { Tree } from '../files/scan.js';
 import type { DiskIdentity, ListedEntry, Increment } from '../layouts/layout.js';
@@ -14,6 +15,7 @@ import { Status } from '../job/status.js';
 import { find } from '../media/images/find.js';
 import { findSets, type ImageOptions, type ReadRules } from '../media/open-source.js';
 import { headOfDisks, setName } from '../sets/identity.js';
+import type { OpenSet } from '../sets/open-set.js';
 import type { Protection } from '../media/protection.js';
 import { option } from '../common/option-names.js';
 import { layoutNamed } from '../layouts/registry.js';
@@ -70,30 +72,40 @@ export async function readParent(options: BackupOptions, job: Job): Promise<Pare
 function readCatalog(options: BackupOptions, job: Job): Promise<Parent> {
   const { since: images, passphrase, identities } = options;
   const place = { images, set: options.replace ? undefined : options.set };
-  return withSets({ ...place, passphrase, identities }, ONE_SET, job, async (sets) => {
-    const parent = sets.at(-1)!;
-    const { layout, setId } = parent.head;
-    if (!layoutNamed(layout).hasIncrements) {
-      throw invalidOption(`${option('since')} needs a set of the default layout: only those have a catalog.`);
-    }
-    const { encrypted } = await parent.archive.describe();
-    if (encrypted && !options.encrypt && listOf(options.recipients).length === 0) {
-      const advice = `Add ${option('encrypt')} or ${option('recipients')}.`;
-      throw invalidOption(`The previous set is encrypted, and this one would not be. ${advice}`);
-    }
-    const listing = await parent.archive.list();
-    if (listing.deleted === undefined || setId === undefined) {
-      const cause = 'The catalog of the previous set is missing or damaged.';
-      throw new BackriteError(ErrorCode.MissingDisk, `${cause} Add its last disks, repair it, or make a full backup.`);
-    }
-    const entries = new Map(listing.entries.map((entry) => [entry.path, entry]));
-    const chain = sets.map(({ head }) => head);
-    return { id: setId, entries, place, chain, protect: protectorOf(chain, Boolean(options.replace || options.erase)) };
+  return withSets({ ...place, passphrase, identities }, ONE_SET, job, (sets) => parentAmong(sets, place, options));
+}
+
+/** The newest of a chain's sets, as something to build on. */
+export async function parentAmong(sets: OpenSet[], place: ImageOptions, options: BackupOptions): Promise<Parent> {
+  const parent = sets.at(-1)!;
+  const { layout, setId } = parent.head;
+  if (!layoutNamed(layout).hasIncrements) {
+    throw invalidOption(`${option('since')} needs a set of the default layout: only those have a catalog.`);
+  }
+  const { encrypted } = await parent.archive.describe();
+  if (encrypted && !options.encrypt && listOf(options.recipients).length === 0) {
+    const advice = `Add ${option('encrypt')} or ${option('recipients')}.`;
+    throw invalidOption(`The previous set is encrypted, and this one would not be. ${advice}`);
+  }
+  const listing = await parent.archive.list().catch((error: unknown) => {
+    if (!hasCode(error, ErrorCode.WrongKey)) throw error;
+    throw new BackriteError(error.code, `An increment must read the previous set. ${error.message}`, { cause: error });
   });
+  if (listing.deleted === undefined || setId === undefined) {
+    const cause = 'The catalog of the previous set is missing or damaged.';
+    const advice = options.incremental
+      ? `Repair it, or move its images out of the folder to go on without it: ${someOf(parent.paths)}.`
+      : 'Add its last disks, repair it, or make a full backup.';
+    throw new BackriteError(ErrorCode.MissingDisk, `${cause} ${advice}`);
+  }
+  const entries = new Map(listing.entries.map((entry) => [entry.path, entry]));
+  const chain = sets.map(({ head }) => head);
+  return { id: setId, entries, place, chain, protect: protectorOf(chain, Boolean(options.replace || options.erase)) };
 }
 
 function requireAmong(found: (DiskIdentity | undefined)[], needed: DiskIdentity[]): void {
-  const gone = needed.find(({ setId }) => !found.some((identity) => identity?.setId === setId));
+  const ids = new Set(found.flatMap((identity) => identity?.setId ?? []));
+  const gone = needed.find(({ setId = '' }) => !ids.has(setId));
   if (!gone) return;
   const cause = `This increment builds on ${setName(gone)}, which was replaced or removed during the run`;
   throw new BackriteError(ErrorCode.BrokenChain, `${cause}, so it could not be restored. Run it again.`);
@@ -102,7 +114,10 @@ function requireAmong(found: (DiskIdentity | undefined)[], needed: DiskIdentity[
 /** Chooses the parent again. Once the target is locked, no other run can change what this finds there. */
 export async function requireSameParent({ place, chain }: Parent, job: Job): Promise<void> {
   const sets = await findSets(place, ONE_SET, new Job({ signal: job.signal }));
-  requireAmong([headOfDisks(sets.at(-1)!.disks)], chain.slice(-1));
+  const heads = sets.map(({ disks }) => headOfDisks(disks));
+  requireAmong(heads, chain.slice(-1));
+  if (heads.at(-1)!.setId === chain.at(-1)!.setId) return;
+  throw new BackriteError(ErrorCode.BrokenChain, 'Another run has just added a set to the chain. Run this again.');
 }
 
 /** The target's lock does not cover a chain that lies elsewhere. */

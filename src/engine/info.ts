@@ -44,6 +44,7 @@ async function describeSet(set: OpenSet): Promise<SetInfo> {
   }
   const { totals, encrypted } = await archive.describe();
   const counted = totals ?? (encrypted ? undefined : totalsOf((await archive.list()).entries));
+  archive.release?.();
   return { ...(await summarise(set)), files: counted?.files ?? null, bytes: counted?.bytes ?? null, disks };
 }
 

@@ -6,13 +6,17 @@ import type { Outcome } from '../job/job.js';
 import type { DeletedFile } from '../reports/rows.js';
 import { chooseFrom } from './extraction.js';
 import { runChecked } from './option-keys.js';
-import { type ReadOptions, readSelection, type SelectOptions } from './options.js';
+import { type AsOfOptions, type ReadOptions, readSelection, type SelectOptions } from './options.js';
 import { treeOf } from '../sets/chain.js';
-import { LENIENT, withSets } from './open-sets.js';
+import { adviceOnDeleted } from '../sets/history.js';
+import { type HistoryEntry, readHistory } from './history.js';
+import { asOfRule, LENIENT, withSets } from './open-sets.js';
 import { isoTime, type SetSummary, summarise } from '../sets/summary.js';
 import { Status } from '../job/status.js';
 
-export interface ListOptions extends ReadOptions, SelectOptions {
+export interface ListOptions extends ReadOptions, SelectOptions, AsOfOptions {
+  /** Also give each version of the chosen files, as `history`. With `set`, only what that set changed. */
+  history?: boolean;
   /** Also give the 8.3 path that a restore inside DOS uses. */
   dosNames?: boolean;
   /** On ordinary disks, join pieces named BIG.001, BIG.002… */
@@ -49,6 +53,8 @@ export interface ListResult extends Outcome {
   deleted: string[];
   /** With the option `deleted`. None of them is among the `entries`. */
   deletedFiles?: DeletedFile[];
+  /** With the option `history`. Oldest first. */
+  history?: HistoryEntry[];
   /** False if entries may be missing, because disks are missing or damaged. */
   complete: boolean;
 }
@@ -57,16 +63,18 @@ export interface ListResult extends Outcome {
 export function list(given: ListOptions): Promise<ListResult> {
   return runChecked('list', given, async (options, job) => {
     const selection = await readSelection(options);
-    return withSets(options, { ...LENIENT, lastFirst: true, anyDisk: true }, job, async (opened) => {
+    const rules = { ...LENIENT, ...asOfRule(options), lastFirst: true, anyDisk: true };
+    return withSets(options, rules, job, async (opened) => {
       job.report(Status.Searching);
-      const tree = await treeOf(opened, options.dosNames);
+      const past = options.history ? await readHistory(opened, selection, options, job) : undefined;
+      const tree = past?.tree ?? (await treeOf(opened, options.dosNames));
       const { chosen, gaps } = chooseFrom(tree, selection, job);
       const guesses = options.deleted && (await (await import('./deleted.js')).Guesses.of(opened[0], selection, job));
       const deletedFiles = guesses ? guesses.rows() : undefined;
-      if (chosen.length === 0 && !selection.isEverything && !deletedFiles?.length) {
+      if (chosen.length === 0 && !selection.isEverything && !deletedFiles?.length && !past?.hasMatch) {
         const where = gaps.length > 0 ? ' on the disks that can be read' : '';
-        const message = `No files${where} match. Leave the masks out to see what there is.`;
-        throw new BackriteError(ErrorCode.NoFilesMatch, message);
+        const advice = (await adviceOnDeleted(opened, selection)) ?? 'Leave the masks out to see what there is.';
+        throw new BackriteError(ErrorCode.NoFilesMatch, `No files${where} match. ${advice}`);
       }
       selection.reportUnmet(job);
       const sets = await Promise.all(opened.map(summarise));
@@ -77,9 +85,10 @@ export function list(given: ListOptions): Promise<ListResult> {
         else job.problem({ path: null, kind: 'lost', reason: describeGap(gap) });
       }
       if (tree.deletionsLost) job.warn('deletions-lost');
+      const indexes = new Map(opened.map((set, index) => [set, index]));
       const entries = chosen.map((listed): ListEntry => {
         const { path, type, size, mtime, mode, target, holder, disks, dosPath } = listed;
-        const set = holder ? opened.indexOf(holder) : null;
+        const set = holder ? indexes.get(holder)! : null;
         const images = disks.map((number) => holder?.diskSource.locate(number)).filter((image) => image !== undefined);
         // A copy takes no more memory than it needs.
         const where = { set, disks: disks.slice(), images: images.slice() };
@@ -93,7 +102,8 @@ export function list(given: ListOptions): Promise<ListResult> {
         sets,
         entries,
         deleted: tree.deleted,
-        complete: tree.gaps.length === 0,
+        ...(past && { history: past.history }),
+        complete: past?.isComplete ?? tree.gaps.length === 0,
         ...(deletedFiles && { deletedFiles }),
       };
     });

@@ -8,12 +8,20 @@ import { layoutNamed } from '../layouts/registry.js';
 import { openSources, type ReadRules, type SourceOptions } from '../media/open-source.js';
 import { headOf } from '../sets/identity.js';
 import type { OpenSet, SetSource } from '../sets/open-set.js';
-import type { KeyOptions } from './options.js';
+import { parseEndDate } from './dates.js';
+import type { AsOfOptions, KeyOptions } from './options.js';
 
 type OpenOptions = SourceOptions & KeyOptions;
 
 /** For commands that write nothing, and so need not mind the order. */
 export const LENIENT: ReadRules = { repeats: true };
+
+/** The rule that the option `asOf` stands for. */
+export function asOfRule({ asOf, drive }: AsOfOptions & SourceOptions): Pick<ReadRules, 'asOf'> {
+  if (asOf === undefined) return {};
+  if (drive === undefined) return { asOf: parseEndDate(asOf) };
+  throw invalidOption(`${option('asOf')} picks from a chain of images, and a drive gives one set. Leave it out.`);
+}
 
 export function openArchive(diskSource: DiskSource, options: OpenOptions, job: Job, notes: Notes = job): Archive {
   const { codepage, passphrase, identities = [], join = false } = options;

@@ -33,6 +33,7 @@ const NUMBER_OR_TEXT: Kind = {
   wanted: 'a number or a string',
   accepts: (value) => NUMBER.accepts(value) || isText(value),
 };
+const DATE: Kind = { wanted: 'a Date or a string', accepts: (value) => typeof value !== 'boolean' };
 const IMAGE: Kind = { wanted: 'a string or a Uint8Array', accepts: isImage };
 const IMAGES: Kind = { wanted: 'paths or Uint8Arrays', accepts: (value) => [value].flat().every(isImage) };
 
@@ -42,6 +43,7 @@ const KINDS = {
   allowEmpty: SWITCH,
   anyOrder: SWITCH,
   as: TEXT,
+  asOf: DATE,
   attributes: TEXTS,
   beside: SWITCH,
   boot: IMAGE,
@@ -60,11 +62,13 @@ const KINDS = {
   filesFrom: TEXT,
   force: SWITCH,
   from: TEXT,
+  history: SWITCH,
   identities: TEXTS,
   image: IMAGE,
   imageNames: TEXT,
   images: IMAGES,
   include: TEXTS,
+  incremental: SWITCH,
   inMemory: SWITCH,
   into: TEXT,
   join: SWITCH,
@@ -73,7 +77,7 @@ const KINDS = {
   layout: TEXT,
   level: NUMBER,
   name: TEXT,
-  newer: { wanted: 'a Date or a string', accepts: (value) => typeof value !== 'boolean' },
+  newer: DATE,
   onStatus: { wanted: 'a function', accepts: isFunction },
   onto: TEXTS,
   overwrite: { wanted: "'never', 'newer' or 'always'", accepts: isText },

@@ -34,6 +34,11 @@ export interface KeyOptions {
   identities?: string[];
 }
 
+export interface AsOfOptions {
+  /** Take a chain as it stood at this time: a Date, an ISO date or YYYYMMDD. A bare date is the end of that day. */
+  asOf?: string | Date;
+}
+
 export type ReadOptions = JobOptions & KeyOptions & DriveOptions & ImageOptions;
 
 /** With `sources`, a mask or a listed path may be an absolute path on the host. */

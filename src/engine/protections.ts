@@ -9,6 +9,7 @@ export const ROLES = {
   allowEmpty: 'harmless',
   anyOrder: 'harmless',
   as: 'harmless',
+  asOf: 'harmless',
   attributes: 'harmless',
   beside: 'harmless',
   boot: 'harmless',
@@ -27,11 +28,13 @@ export const ROLES = {
   filesFrom: 'protects',
   force: 'harmless',
   from: 'harmless',
+  history: 'harmless',
   identities: 'harmless',
   image: 'harmless',
   imageNames: 'harmless',
   images: 'harmless',
   include: 'protects',
+  incremental: 'protects',
   inMemory: 'protects',
   into: 'harmless',
   join: 'harmless',
@@ -88,6 +91,7 @@ const CHANGES_NOTHING = {
   newer: 'moot',
   recurse: 'moot',
   since: 'moot',
+  incremental: 'moot',
   skipHidden: 'moot',
 } as const;
 const WRITES = { dryRun: 'refused', inMemory: 'refused' } as const;
@@ -114,6 +118,7 @@ const VERDICTS = {
     newer: 'refused',
     recurse: 'refused',
     since: 'refused',
+    incremental: 'refused',
     skipHidden: 'refused',
   },
   backup: {
@@ -129,6 +134,7 @@ const VERDICTS = {
     newer: 'honoured',
     recurse: 'honoured',
     since: 'honoured',
+    incremental: 'honoured',
     skipHidden: 'honoured',
   },
   format: {
@@ -153,6 +159,7 @@ const VERDICTS = {
     newer: 'refused',
     recurse: 'refused',
     since: 'refused',
+    incremental: 'refused',
     skipHidden: 'refused',
   },
   repair: COPIES_A_SET,

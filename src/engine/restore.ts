@@ -13,14 +13,14 @@ import type { ListedEntry } from '../layouts/layout.js';
 import type { DeletedFile } from '../reports/rows.js';
 import { isKnownToBeFull, requireFullSet } from '../sets/chain-order.js';
 import type { OpenSet } from '../sets/open-set.js';
-import { isoTime } from '../sets/summary.js';
+import { isoTime, type SetSummary, summarise } from '../sets/summary.js';
 import type { Guesses } from './deleted.js';
 import { extractPlanned, extractWhole, type ExtractionPlan, planExtraction, withProgress } from './extraction.js';
-import { withSets } from './open-sets.js';
+import { asOfRule, withSets } from './open-sets.js';
 import { runChecked } from './option-keys.js';
-import { oneOf, type ReadOptions, readSelection, type SelectOptions } from './options.js';
+import { type AsOfOptions, oneOf, type ReadOptions, readSelection, type SelectOptions } from './options.js';
 
-export interface RestoreOptions extends ReadOptions, SelectOptions {
+export interface RestoreOptions extends ReadOptions, SelectOptions, AsOfOptions {
   /** The current folder unless given. */
   to?: string;
   /** What to do about a file that is already there and differs. `never` unless given. */
@@ -63,6 +63,8 @@ export interface RestoreResult extends Outcome {
   contents?: { path: string; data: Uint8Array; mtime: string }[];
   /** With `deleted`. No other field counts or holds them. */
   deletedFiles?: DeletedFile[];
+  /** With `asOf`: the set whose state this is. */
+  set?: SetSummary;
 }
 
 type Restored = Omit<RestoreResult, keyof Outcome | 'checked'>;
@@ -203,23 +205,29 @@ export function restore(given: RestoreOptions): Promise<RestoreResult> {
       throw invalidOption(`${cause} writes into no folder, so leave out ${option(clash)}.`);
     }
     const selection = await readSelection(options);
-    const rules = { salvage, ordered: !salvage && !options.anyOrder, repeats: salvage };
-    return withSets(options, { ...rules, lastFirst: !selection.isEverything }, job, async (sets) => {
-      if (!salvage) requireFullSet(sets[0].head);
-      if (selection.isEverything) for (const set of sets) set.require();
-      const guesses = options.deleted
-        ? await (await import('./deleted.js')).Guesses.of(sets[0], selection, job)
-        : undefined;
-      let restored: Restored;
-      if (stdout && guesses) restored = await guessToStream(guesses, stdout, job);
-      else if (stdout) restored = await restoreToStream(sets, selection, stdout, job);
-      else if (inMemory) restored = await restoreToMemory(sets, selection, job, guesses);
-      else restored = await restoreToFolder(sets, selection, options, job, guesses);
-      const hasLosses = job.problems.some(({ kind }) => kind === 'lost');
-      if (salvage && hasLosses) for (const set of sets) await set.suggestRetries?.();
-      const descriptions = await Promise.all(sets.map((set) => set.archive.describe()));
-      const isProved = descriptions.every((description) => description.checksummed);
-      return { ...restored, checked: isProved ? 'contents' : 'structure' };
-    });
+    const rules = { salvage, ordered: !salvage && !options.anyOrder, repeats: salvage, canSalvage: true };
+    return withSets(
+      options,
+      { ...rules, ...asOfRule(options), lastFirst: !selection.isEverything },
+      job,
+      async (sets) => {
+        if (!salvage) requireFullSet(sets[0].head, true);
+        if (selection.isEverything) for (const set of sets) set.require();
+        const guesses = options.deleted
+          ? await (await import('./deleted.js')).Guesses.of(sets[0], selection, job)
+          : undefined;
+        let restored: Restored;
+        if (stdout && guesses) restored = await guessToStream(guesses, stdout, job);
+        else if (stdout) restored = await restoreToStream(sets, selection, stdout, job);
+        else if (inMemory) restored = await restoreToMemory(sets, selection, job, guesses);
+        else restored = await restoreToFolder(sets, selection, options, job, guesses);
+        const hasLosses = job.problems.some(({ kind }) => kind === 'lost');
+        if (salvage && hasLosses) for (const set of sets) await set.suggestRetries?.();
+        const descriptions = await Promise.all(sets.map((set) => set.archive.describe()));
+        const isProved = descriptions.every((description) => description.checksummed);
+        const picked = options.asOf === undefined ? {} : { set: await summarise(sets.at(-1)!) };
+        return { ...restored, ...picked, checked: isProved ? 'contents' : 'structure' };
+      },
+    );
   });
 }

@@ -14,11 +14,11 @@ import { type DiskHealth, healthOf } from '../sets/health.js';
 import type { OpenSet } from '../sets/open-set.js';
 import { type SetSummary, summarise } from '../sets/summary.js';
 import { extractPlanned, extractWhole, planExtraction, withProgress } from './extraction.js';
-import { LENIENT, openArchive, withSets } from './open-sets.js';
+import { asOfRule, LENIENT, openArchive, withSets } from './open-sets.js';
 import { runChecked } from './option-keys.js';
-import { listOf, type ReadOptions, selectionOf } from './options.js';
+import { type AsOfOptions, listOf, type ReadOptions, selectionOf } from './options.js';
 
-export interface VerifyOptions extends ReadOptions {
+export interface VerifyOptions extends ReadOptions, AsOfOptions {
   /** A folder to compare the contents with. */
   against?: string;
 }
@@ -165,9 +165,12 @@ async function compare(sets: OpenSet[], against: string, options: VerifyOptions,
 /** Checks every disk and every file, and writes nothing. An encrypted set's disks are checked even without the key. */
 export function verify(given: VerifyOptions): Promise<VerifyResult> {
   return runChecked('verify', given, (options, job) =>
-    withSets(options, { ...LENIENT, purpose: 'check' }, job, async (opened) => {
+    withSets(options, { ...LENIENT, ...asOfRule(options), purpose: 'check' }, job, async (opened) => {
       const sets: SetReport[] = [];
-      for (const set of opened) sets.push(await verifySet(set, options, job));
+      for (const set of opened) {
+        sets.push(await verifySet(set, options, job));
+        if (opened.length > 1) set.archive.release?.();
+      }
       const notInBackup = options.against === undefined ? [] : await compare(opened, options.against, options, job);
       return { sound: job.problems.length === 0 && sets.every((set) => set.sound), sets, notInBackup };
     }),

@@ -52,8 +52,14 @@ export function write(given: WriteOptions): Promise<WriteResult> {
     if (options.drive === undefined) throw invalidOption(`Name the drive to write to with ${option('drive')}.`);
     checkDriveOptions(options);
     const sets = await findSets(options, { purpose: 'one-set' }, job);
-    if (sets.length > 1 && options.set === undefined) throw invalidOption('Write one set of a chain at a time.');
     const set = sets.at(-1)!;
+    if (sets.length > 1 && options.set === undefined) {
+      const { folder } = set.disks[0];
+      if (folder === undefined || sets.some(({ disks }) => disks[0].folder !== folder)) {
+        throw invalidOption(`Write one set of a chain at a time: pick it with ${option('set')}, or give it alone.`);
+      }
+      job.warn('newest-of-chain', folder, { earlier: sets.length - 1 });
+    }
     await refuseUnfit(set, options);
     const { copyImages } = await import('../media/drive/copier.js');
     return { disks: await copyImages(set.disks, options, job) };

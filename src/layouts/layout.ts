@@ -171,6 +171,8 @@ export interface DiskIdentity extends DiskNumber {
   idPart?: string;
   setName?: string;
   parentId?: string;
+  /** Seconds since 1970. Only in a layout that has increments. */
+  created?: number;
   /** Whether it is the last data disk. */
   last?: boolean;
   dataDisks?: number;
@@ -201,6 +203,8 @@ export interface DiskSource {
   findAll(): Promise<void>;
   /** Every read that there is of a disk; none if it is missing. This is the disk change. */
   read(number: number | 'last', parity?: boolean): Promise<LoadedDisk[]>;
+  /** Lets go of what it keeps in memory. */
+  release?(): void;
 }
 
 export interface ReadOptions {
@@ -298,6 +302,8 @@ export interface Archive {
   extract(sink: Sink, options?: { paths?: ReadonlySet<string>; thorough?: boolean }): Promise<void>;
   /** Checks the backup's own data, without a key. A missing disk damages no other. */
   examine(): Promise<Examination>;
+  /** Lets go of what can be read again, since a chain may have a thousand sets open. */
+  release?(): void;
   /** Every disk as it was written. Only after `examine` found the set repairable. */
   rebuild?(): AsyncIterable<DiskNumber & { image: Buffer }>;
 }

@@ -12,7 +12,7 @@ import { ImageReplacement } from './images/replacement.js';
 import type { Protection } from './protection.js';
 import { type BackupTarget, type DiskSummary, formatFor, summariseDisk } from './target.js';
 
-const DEFAULT_FOLDER = 'images';
+export const DEFAULT_FOLDER = 'images';
 
 export interface TargetOptions extends DriveOptions {
   /** The folder for new images. `images` unless given. */
@@ -46,6 +46,8 @@ export interface TargetSettings {
   codepage: number;
   name: string;
   protection: Protection;
+  /** Whether a set is of the new one's chain, and so may share its name. */
+  isOfChain?: FolderSettings['isOfChain'];
 }
 
 // The targets that answer each disk change with a newly formatted image: a folder, and memory.
@@ -146,10 +148,11 @@ function refuseContradictions(options: TargetOptions): void {
   }
 }
 
-function folderSettings(options: TargetOptions, { name: newName, protection }: TargetSettings): FolderSettings {
+function folderSettings(options: TargetOptions, settings: TargetSettings): FolderSettings {
+  const { name: newName, protection, isOfChain } = settings;
   const { to = DEFAULT_FOLDER, name, imageNames, replace, beside, set, dryRun } = options;
   const advice = `Pass ${option('replace')} to replace it or ${option('beside')} to keep both, or choose another folder with ${option('to')}.`;
-  return { to, name, newName, imageNames, replace, beside, set, dryRun, protection, advice };
+  return { to, name, newName, imageNames, replace, beside, set, dryRun, protection, advice, isOfChain };
 }
 
 async function openOnto(

@@ -48,22 +48,41 @@ export function checkChain(sets: FoundDisk[][], notes: Notes): void {
   }
 }
 
-export function requireFullSet(head: DiskIdentity): void {
+export function requireFullSet(head: DiskIdentity, canSalvage: boolean = false): void {
   if (head.parentId === undefined) return;
   throw new BackriteError(
     ErrorCode.BrokenChain,
     `The chain does not start with a full set: ${setName(head)} is incremental, and the set that it follows (${shortId(head.parentId)}) is not before it. ` +
-      `Give the full set, then each increment in order. To restore only what this one holds, pass ${option('salvage')}.`,
+      'Give the full set, then each increment in order.' +
+      (canSalvage ? ` To restore only what this one holds, pass ${option('salvage')}.` : ''),
   );
 }
 
-/** A set, after those of `sets` that it builds on. */
-export function chainEndingIn(newest: FoundDisk[], sets: FoundDisk[][]): FoundDisk[][] {
-  const chain = [newest];
-  for (;;) {
-    const { parentId } = headOfDisks(chain[0]);
-    const parent = parentId === undefined ? undefined : sets.find((set) => headOfDisks(set).setId === parentId);
-    if (!parent || chain.includes(parent)) return chain;
-    chain.unshift(parent);
+/** Sets, oldest first. */
+export type Chain = FoundDisk[][];
+
+/** For each of `ends` that no other of them builds on: that set, after those of `sets` that it builds on. */
+export function chainsAmong(sets: FoundDisk[][], ends: FoundDisk[][] = sets): Chain[] {
+  const byId = new Map(sets.map((set) => [headOfDisks(set).setId, set]));
+  // A full set has no parent, not one without an id.
+  byId.delete(undefined);
+  const parentOf = (set: FoundDisk[]): FoundDisk[] | undefined => byId.get(headOfDisks(set).parentId);
+  const builtOn = new Set<FoundDisk[]>();
+  for (const end of ends) {
+    for (let set = parentOf(end); set && set !== end && !builtOn.has(set); set = parentOf(set)) builtOn.add(set);
   }
+  const newest = ends.filter((set) => !builtOn.has(set));
+  // Only forged sets can follow each other in a ring.
+  return (newest.length > 0 ? newest : ends).map((end) => {
+    const chain = new Set([end]);
+    for (let set = parentOf(end); set && !chain.has(set); set = parentOf(set)) chain.add(set);
+    return [...chain].reverse();
+  });
+}
+
+/** In words, that a chain lacks the sets before its first. */
+export function whyBroken([first]: Chain): string | undefined {
+  const head = headOfDisks(first);
+  if (head.parentId === undefined) return undefined;
+  return `${first[0].location} is of ${setName(head)}, which builds on set ${shortId(head.parentId)}, and that is not there.`;
 }

@@ -58,7 +58,10 @@ function withoutCatalog(set: OpenSet, listing: Listing, earlier: Map<string, Tre
   return [...standing, ...stored.values()].sort(byPath);
 }
 
-export async function treeOf(sets: OpenSet[], dosPaths: boolean = false): Promise<ChainTree> {
+/** Is told of each set in turn, with the tree as that set leaves it, and the entries before it by path. */
+export type Step = (set: OpenSet, tree: ChainTree, earlier: ReadonlyMap<string, TreeEntry>) => void;
+
+export async function treeOf(sets: OpenSet[], dosPaths: boolean = false, onStep?: Step): Promise<ChainTree> {
   let tree: ChainTree = { entries: [], gaps: [], deleted: [], deletionsLost: false };
   for (const set of sets) {
     const listing = await set.archive.list({ dosPaths });
@@ -71,6 +74,8 @@ export async function treeOf(sets: OpenSet[], dosPaths: boolean = false): Promis
       const entries = withoutCatalog(set, listing, earlier);
       tree = { entries, gaps: [...tree.gaps, ...gaps], deleted, deletionsLost: true };
     }
+    onStep?.(set, tree, earlier);
+    if (set !== sets.at(-1)) set.archive.release?.();
   }
   return tree;
 }

@@ -4,14 +4,15 @@ import { BackriteError, ErrorCode } from '../common/errors.js';
 import { type Notes, remark } from '../common/findings/notes.js';
 import { command, option } from '../common/option-names.js';
 import { diskName } from '../common/words.js';
-import { checkChain, isMeantAsChain } from './chain-order.js';
+import { chainAsOf } from './as-of.js';
+import { type Chain, chainsAmong, checkChain, isMeantAsChain, whyBroken } from './chain-order.js';
 import type { Collection } from './collection.js';
 import { headOfDisks, identitiesOf, isSameSet, setName } from './identity.js';
 import { type FoundDisk, type FoundSet, type Input, isHarmless } from './input.js';
 import { type Leftover, type Purpose, reportLeftovers } from './leftovers.js';
 import { findMisfit, type Tolerance } from './misfit.js';
 import { lacksADisk } from './missing.js';
-import { chooseChain } from './named-set.js';
+import { chooseChain, listSets, newestOf } from './named-set.js';
 
 export interface Rules extends Tolerance {
   /** `files` unless given. */
@@ -20,23 +21,39 @@ export interface Rules extends Tolerance {
   ordered?: boolean;
   /** Take this set, and those that it builds on. */
   set?: string;
+  /** Leave out the sets of the chain that were made after this time, in seconds since 1970. */
+  asOf?: number;
+  /** The command has the option `salvage`, so that advice may name it. */
+  canSalvage?: boolean;
+}
+
+function orSalvage({ canSalvage }: Rules, purpose: string = 'go on without it'): string {
+  return canSalvage ? `, or pass ${option('salvage')} to ${purpose}` : '';
 }
 
 function wrongDisk(expected: string, found: string, advice: string): BackriteError {
   return new BackriteError(ErrorCode.WrongDisk, `Expected ${expected}, but ${found}. ${advice}`);
 }
 
-function foreignDisk(home: FoundDisk[], foreign: Input, all: Input[]): BackriteError {
+function foreignDisk(home: FoundDisk[], foreign: Input, all: Input[], rules: Rules): BackriteError {
   const data = home.filter((disk) => !disk.identity.parity);
   const before = data.findLast((disk) => all.indexOf(disk) < all.indexOf(foreign))?.identity;
   const number = (before?.number ?? 0) + 1;
   const isLacking = !before?.last && !data.some(({ identity }) => identity.number === number);
   const expected = `${isLacking ? `disk ${number}` : 'only disks'} of ${setName(headOfDisks(home))}`;
   const { identity, location } = foreign;
-  const advice = `Take it out, or pass ${option('salvage')} to go on without it.`;
-  if (!identity) return wrongDisk(expected, `${location} is a disk that belongs to no set`, advice);
+  if (!identity)
+    return wrongDisk(expected, `${location} is a disk that belongs to no set`, `Take it out${orSalvage(rules)}.`);
   const found = `${location} is ${diskName(identity)} of another set, ${setName(identity)}`;
-  return wrongDisk(expected, found, `${advice} To pick one set, pass ${option('set')}; ${command('info')} lists them.`);
+  const advice = `To pick one set, pass ${option('set')}; ${command('info')} lists them.`;
+  return wrongDisk(expected, found, `${advice} If the disk is a stray, take it out${orSalvage(rules)}.`);
+}
+
+function severalChains(chains: Chain[]): BackriteError {
+  const broken = chains.map(whyBroken).find(Boolean);
+  const cause = `There are ${chains.length} backups, which end in ${listSets(newestOf(chains))}.`;
+  const advice = `Pick one with ${option('set')}, by its name or the start of its id.`;
+  return new BackriteError(ErrorCode.WrongDisk, `${cause} ${advice}${broken ? ` Note that ${broken}` : ''}`);
 }
 
 function checkSequence(disks: FoundDisk[], rules: Rules): void {
@@ -53,7 +70,7 @@ function checkSequence(disks: FoundDisk[], rules: Rules): void {
       const wanted = isList && expected !== undefined ? `disk ${expected}` : 'each disk once';
       const found = `${location} is ${diskName(identity)} again, as ${other} is`;
       const unlessTwoSets = identity.setId ? '' : ` If they are of two sets, pick one with ${option('set')}.`;
-      const advice = `Take one out, or pass ${option('salvage')} to use the good parts of both.${unlessTwoSets}`;
+      const advice = `Take one out${orSalvage(rules, 'use the good parts of both')}.${unlessTwoSets}`;
       throw wrongDisk(wanted, found, advice);
     }
     if (isList && !identity.parity && identity.number !== expected) {
@@ -97,30 +114,41 @@ function withStrays(home: FoundSet, sets: FoundSet[], notes: Notes): FoundSet {
 function pick(collection: Collection, rules: Rules, notes: Notes): FoundSet[] {
   const { sets, inputs } = collection;
   const groups = sets.map(({ disks }) => disks);
-  if (rules.set !== undefined) return chooseChain(groups, rules.set).map((disks) => sets[groups.indexOf(disks)]);
+  const byDisks = new Map(sets.map((set) => [set.disks, set]));
+  const setsOf = (chain: Chain): FoundSet[] => chain.map((disks) => byDisks.get(disks)!);
+  if (rules.set !== undefined) return setsOf(chooseChain(groups, rules.set));
   if (sets.length === 0) return [ordinaryDisks(collection, rules)];
   if (sets.length === 1 || rules.purpose === 'overview') return sets;
   if (isMeantAsChain(groups)) {
     checkChain(groups, notes);
     return sets;
   }
+  const chains = chainsAmong(groups);
+  if (chains[0].length === sets.length) return setsOf(chains[0]);
   const home = sets.reduce((largest, set) => (set.disks.length > largest.disks.length ? set : largest));
-  if (rules.salvage) return [withStrays(home, sets, notes)];
-  throw foreignDisk(home.disks, sets.find((set) => set !== home)!.disks[0], inputs);
+  if (rules.salvage) {
+    const chain = chains.findLast((candidate) => candidate.length > 1 && candidate.includes(home.disks));
+    return chain && rules.purpose !== 'one-set' ? setsOf(chain) : [withStrays(home, sets, notes)];
+  }
+  if (groups.some((disks) => headOfDisks(disks).parentId !== undefined)) throw severalChains(chains);
+  throw foreignDisk(home.disks, sets.find((set) => set !== home)!.disks[0], inputs, rules);
 }
 
 /** Whatever was named must be of use. A folder may hold other files. */
-function refuseUseless(leftovers: Leftover[], sets: FoundSet[], inputs: Input[], { purpose }: Rules): void {
+function refuseUseless(leftovers: Leftover[], sets: FoundSet[], inputs: Input[], rules: Rules): void {
+  const { purpose } = rules;
   const expectsDamage = purpose === 'check' || sets.some(({ disks }) => disks.some((disk) => disk.identity.parity));
   const remains = sets.flatMap((set) => set.remains).find(({ folder }) => folder === undefined);
-  if (remains && !(expectsDamage && remains.error)) throw remains.error ?? foreignDisk(sets[0].disks, remains, inputs);
+  if (remains && !(expectsDamage && remains.error))
+    throw remains.error ?? foreignDisk(sets[0].disks, remains, inputs, rules);
   for (const { input, isApart } of leftovers) {
     const { folder, kind, error, location } = input;
     if (isHarmless(input) && (kind !== 'no-image' || folder !== undefined || expectsDamage)) continue;
     if (!isApart) continue;
-    if (folder === undefined && !(expectsDamage && error)) throw error ?? foreignDisk(sets[0].disks, input, inputs);
+    if (folder === undefined && !(expectsDamage && error))
+      throw error ?? foreignDisk(sets[0].disks, input, inputs, rules);
     const what = folder === undefined ? `${location} is not` : `${folder} holds no disk that is`;
-    const advice = `Leave it out, or pass ${option('salvage')} to go on without it.`;
+    const advice = `Leave it out${orSalvage(rules)}.`;
     throw new BackriteError(ErrorCode.WrongDisk, `${what} known to belong to the backup. ${advice}`);
   }
 }
@@ -140,8 +168,11 @@ export function choose(collection: Collection, rules: Rules, notes: Notes): Foun
 
   const isOneOfMany = set !== undefined || (purpose === 'overview' && sets.length > 1);
   if (hasSets && !isOneOfMany && !salvage) refuseUseless(leftovers, sets, inputs, rules);
-  if (hasSets) for (const { disks } of sets) checkSequence(disks, rules);
+  const taken = rules.asOf === undefined ? sets : chainAsOf(sets, rules.asOf, notes);
+  if (hasSets) for (const { disks } of taken) checkSequence(disks, rules);
   for (const { location } of remains) notes.warn('remains-of-disk', location);
-  reportLeftovers(leftovers, { sets, set, purpose, salvage }, notes);
-  return sets;
+  // Where the next set is known to be too late, no other input can hold a better one.
+  const pickedBy = taken.length < sets.length ? headOfDisks(taken.at(-1)!.disks).setId : set;
+  reportLeftovers(leftovers, { sets: taken, set: pickedBy, purpose, salvage }, notes);
+  return taken;
 }

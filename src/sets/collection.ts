@@ -51,12 +51,20 @@ function onlyFit(disk: FoundDisk, fits: FoundDisk[][]): FoundDisk[] | undefined 
 export function groupBySet(disks: FoundDisk[], { neverGuess = false } = {}): FoundDisk[][] {
   const sets: FoundDisk[][] = [];
   const foldersWithId = new Set(disks.flatMap(({ identity, folder }) => (identity.setId && folder ? folder : [])));
+  const byId = new Map<string, FoundDisk[]>();
+  // Until a disk without an id turns up, no set need be searched for.
+  let allHaveIds = true;
   for (const disk of disks) {
+    const { layout, setId } = disk.identity;
+    allHaveIds &&= Boolean(setId);
+    const key = `${layout} ${setId}`;
     const liesBesideAnId = foldersWithId.has(disk.folder ?? '');
     const fits = (candidate: FoundDisk[]): boolean => goesWith(disk, candidate, liesBesideAnId);
-    const set = neverGuess && !disk.identity.setId ? onlyFit(disk, sets.filter(fits)) : sets.findLast(fits);
+    let set = byId.get(key);
+    if (!allHaveIds) set = neverGuess && !setId ? onlyFit(disk, sets.filter(fits)) : sets.findLast(fits);
     if (set) set.push(disk);
     else sets.push([disk]);
+    byId.set(key, set ?? sets.at(-1)!);
   }
   return sets;
 }

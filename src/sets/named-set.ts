@@ -4,7 +4,7 @@ import { BackriteError, ErrorCode, invalidOption } from '../common/errors.js';
 import { command, option } from '../common/option-names.js';
 import { count } from '../common/words.js';
 import type { DiskIdentity } from '../layouts/layout.js';
-import { chainEndingIn } from './chain-order.js';
+import { type Chain, chainsAmong } from './chain-order.js';
 import type { FoundDisk } from './input.js';
 import { headOfDisks, setName } from './identity.js';
 
@@ -59,10 +59,10 @@ export function chooseSet(sets: FoundDisk[][], wanted: string): FoundDisk[] {
 }
 
 /** The set, after those that it builds on. A name that the sets of one chain share stands for the newest. */
-export function chooseChain(sets: FoundDisk[][], wanted: string): FoundDisk[][] {
-  const called = setsCalled(sets, wanted);
-  const chains = called.map((set) => chainEndingIn(set, sets));
-  const chain = chains.find((candidate) => called.every((set) => candidate.includes(set)));
-  if (!chain) throw ambiguous(wanted, called);
-  return chain;
+export function chooseChain(sets: FoundDisk[][], wanted: string): Chain {
+  const chains = chainsAmong(sets, setsCalled(sets, wanted));
+  if (chains.length > 1) throw ambiguous(wanted, newestOf(chains));
+  return chains[0];
 }
+
+export const newestOf = (chains: Chain[]): FoundDisk[][] => chains.map((chain) => chain.at(-1)!);

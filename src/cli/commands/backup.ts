@@ -4,6 +4,7 @@ import { count, diskName, grouped } from '../../common/words.js';
 import { backup, type BackupResult } from '../../engine/backup.js';
 import { statOrNothing } from '../../files/host.js';
 import { COMPRESSIONS } from '../../layouts/codecs.js';
+import { DEFAULT_FOLDER } from '../../media/open-target.js';
 import { defineCommand } from '../command.js';
 import { DRIVE_FLAGS, jobOf } from '../disk-flags.js';
 import {
@@ -56,6 +57,21 @@ function describe(result: BackupResult): string[] {
   return lines;
 }
 
+function describeChain({ chain, id, name, dryRun }: BackupResult, folder: string = DEFAULT_FOLDER): string[] {
+  if (!chain || id === null) return [];
+  const { sets, disks, fullSetDisks, isAlone } = chain;
+  const title = setTitle({ layout: 'set', name, id });
+  const lines = [sets === 1 ? `${title} is a full set.` : `${title} is increment ${grouped(sets - 1)} of its chain.`];
+  // The id of a dry run is of no set.
+  if (dryRun) lines[0] = sets === 1 ? 'It would be a full set.' : 'It would be an increment.';
+  if (fullSetDisks === null) return lines;
+  const how = isAlone
+    ? `rename ${folder}, or move its images to another folder, and run the same command`
+    : 'use a new --name from now on, and restore with that name as --set';
+  const cause = `The chain takes ${count(disks, 'disk')}, and a new full set would be smaller: about ${grouped(fullSetDisks)}.`;
+  return [...lines, `${cause} To start one, ${how}.`];
+}
+
 export const backupCommand = defineCommand({
   name: 'backup',
   operands: '[SOURCE...]',
@@ -71,6 +87,7 @@ export const backupCommand = defineCommand({
       'dry-run': toggle('Count the disks and write nothing'),
     }),
     ...under('If the folder holds a set', {
+      incremental: toggle('Add only what has changed, beside it. With no set yet, write a full one'),
       replace: toggle('Replace it, once the new set is whole'),
       beside: toggle('Keep it, and give the new images the next free numbers'),
       set: word('Which of several sets to replace or build on: its name, or the start of its id'),
@@ -107,7 +124,7 @@ export const backupCommand = defineCommand({
     ['backup docs', 'docs to images/disk001.img, disk002.img…'],
     ['backup --from games --size 720K --parity 1', 'the contents of games, safe against a lost disk'],
     ['backup app --compress xz-dos --dos-memory 8M', 'fewest disks that DOS can still restore'],
-    ['backup docs --since images --to monday', 'only what changed'],
+    ['backup app --to shelf --incremental', 'every night: a full set, then only what changed'],
     ['backup docs --to /media/usb --image-names DSKA0000.IMG', 'for a Gotek'],
     ['backup doom --to /media/usb --image-names DSKA0000.IMG --beside --name doom', 'a second set on its stick'],
   ],
@@ -122,7 +139,7 @@ export const backupCommand = defineCommand({
       restorer: noRestorer ? false : undefined,
       recipients,
     });
-    return { result, lines: describe(result), isAnswer: args.dryRun };
+    return { result, lines: [...describe(result), ...describeChain(result, args.to)], isAnswer: args.dryRun };
   },
   hint(error, sources, { from, to, onto }) {
     if (error.code === ErrorCode.SetExists && onto?.length === 1) {

@@ -6,9 +6,9 @@ import { defineCommand, type Report } from '../command.js';
 import { countsOf, deletedSummary, deletedTable } from '../deleted.js';
 import { DELETED_FLAG, JOIN_FLAG, OVERWRITE_FLAG, SELECT_FLAGS, text, toggle, under } from '../flags.js';
 import { KEY_FLAGS, keysOf } from '../keys.js';
-import { DRIVE_FLAGS, jobOf, READ_FLAGS } from '../disk-flags.js';
+import { AS_OF_FLAG, DRIVE_FLAGS, jobOf, READ_FLAGS } from '../disk-flags.js';
 import { fileAsImageSlip, lastAsDestinationSlip } from '../slips.js';
-import { describeFiles } from '../text.js';
+import { describeFiles, localTime, setTitle } from '../text.js';
 
 function caveats({ checked, files }: RestoreResult): string[] {
   if (checked === 'contents' || files === 0) return [];
@@ -27,6 +27,7 @@ function describeDeleted({ to, deletedFiles }: RestoreResult): string[] {
 async function restoreToFolder(options: RestoreOptions): Promise<Report> {
   const result = await restore(options);
   const lines = [`Restored ${describeFiles(result)} to ${result.to}`];
+  if (result.set) lines.push(`${setTitle(result.set)}, of ${localTime(result.set.created!)}, was the newest by then.`);
   if (result.unchanged > 0) lines.push(`Already there and the same: ${count(result.unchanged, 'file')}.`);
   if (result.renamed.length > 0) lines.push(`Given a near name: ${count(result.renamed.length, 'path')}.`);
   return { result, lines: [...lines, ...caveats(result), ...describeDeleted(result)] };
@@ -55,7 +56,7 @@ export const restoreCommand = defineCommand({
       rename: toggle('Give a near name to whatever has one that the folder cannot hold'),
       touch: toggle('Give files the time of the restore'),
     }),
-    ...under('Choosing files', { ...SELECT_FLAGS, ...DELETED_FLAG }),
+    ...under('Choosing files', { ...SELECT_FLAGS, ...AS_OF_FLAG, ...DELETED_FLAG }),
     ...under('Reading the disks', {
       'any-order': toggle('Sort the images by what the disks say'),
       salvage: toggle('Take whatever disks there are, and restore every file that is whole'),
@@ -70,6 +71,7 @@ export const restoreCommand = defineCommand({
     ['restore images --to out', 'everything'],
     ['restore images --include "*.TXT" --to out', 'some files, from only the disks that hold them'],
     ['restore images --include notes.txt --stdout | less', 'one file to a pipe'],
+    ['restore shelf --as-of 2026-03-10 --to out', 'the tree as it was at the end of that day'],
     ['restore full monday tuesday --to out', 'the tree as it was at the last backup'],
     ['restore read1 read2 --salvage --to out', 'the best of two reads of damaged disks'],
   ],

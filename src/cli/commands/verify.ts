@@ -6,7 +6,7 @@ import { defineCommand, ExitCode } from '../command.js';
 import { flagWords, pathWords } from '../flag-words.js';
 import { type Args, text, under } from '../flags.js';
 import { KEY_FLAGS, keysOf } from '../keys.js';
-import { DRIVE_FLAGS, jobOf, READ_FLAGS } from '../disk-flags.js';
+import { AS_OF_FLAG, DRIVE_FLAGS, jobOf, READ_FLAGS } from '../disk-flags.js';
 import { commandLine } from '../../common/shell.js';
 import { isSet, setTitle } from '../text.js';
 
@@ -20,7 +20,7 @@ const WHAT_WAS_CHECKED: Record<SetReport['checked'], string> = {
 };
 
 const FLAGS = {
-  ...under('Common', { against: text('Also compare the contents with this folder') }),
+  ...under('Common', { against: text('Also compare the contents with this folder'), ...AS_OF_FLAG }),
   ...under('Reading the disks', READ_FLAGS),
   ...KEY_FLAGS,
   ...DRIVE_FLAGS,
@@ -81,7 +81,7 @@ function adviceOn(set: SetReport, result: VerifyResult, images: string[], args: 
   const { drive, layout, codepage, identity, passphraseFile } = args;
   const which = wordsFor(set, result, images, args);
   // The whole chain: one set of it would give old files, or only some.
-  const flags = flagWords({ set: args.set, drive, layout, codepage, identity, passphraseFile });
+  const flags = flagWords({ set: args.set, asOf: args.asOf, drive, layout, codepage, identity, passphraseFile });
   const restore = ['restore', ...pathWords(images), ...flags];
   const advice = (verdict: string, words: string[]): string[] => [verdict, `  ${commandLine(['backrite', ...words])}`];
   const salvage = [...restore, '--salvage', '--to', 'salvaged'];

@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { BackriteError, causeOf, ErrorCode, invalidOption } from '../../common/errors.js';
-import type { Finding } from '../../common/findings/notes.js';
+import { type Finding, Notes } from '../../common/findings/notes.js';
 import { command, option } from '../../common/option-names.js';
 import { diskList, threeDigits } from '../../common/words.js';
 import { rememberingCaptures } from '../../containers/captures/containers.js';
@@ -101,16 +101,27 @@ async function openDisks(paths: string[]): Promise<EmulatedDisk[]> {
   return paths.map((path) => emulatedDisk(path, byPath.get(path)));
 }
 
+/** DOS takes one set at a time, so the one chain of a folder stands for its newest. */
+function newestOfChain(sets: SetInfo[], findings: Finding[]): SetInfo {
+  const parents = new Set(sets.flatMap(({ parentId }) => parentId ?? []));
+  const ends = sets.filter(({ id }) => id === null || !parents.has(id));
+  const folders = new Set(sets.map(({ disks }) => dirname(disks[0].path!)));
+  if (ends.length !== 1 || folders.size > 1) {
+    throw invalidOption(`These are several sets. Pick one with ${option('set')}, and of a chain the oldest first.`);
+  }
+  const notes = new Notes();
+  notes.warn('newest-of-chain', [...folders][0], { earlier: sets.length - 1 });
+  findings.push(...notes.findings);
+  return ends[0];
+}
+
 /** Refuses here what would only fail later, inside the emulator. */
 export const findDisks = (options: InfoOptions): Promise<DiskSet> => rememberingCaptures(() => disksOf(options));
 
 async function disksOf(options: InfoOptions): Promise<DiskSet> {
   const { sets, findings } = await info(options);
-  if (sets.length > 1 && options.set === undefined) {
-    throw invalidOption(`These are several sets. Pick one with ${option('set')}, and of a chain the oldest first.`);
-  }
   // A set that was picked comes after those that it builds on.
-  const set = sets.at(-1)!;
+  const set = sets.length > 1 && options.set === undefined ? newestOfChain(sets, findings) : sets.at(-1)!;
   const restorer = restorerOf(set);
   if (set.missingDisks.length > 0) {
     const message = `The set lacks ${diskList(set.missingDisks)}. Add what is missing, or run ${command('repair')}.`;

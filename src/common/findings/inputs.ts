@@ -60,6 +60,11 @@ export const INPUT_FINDINGS = {
   'changed-since-rescue': (path: string) => `${path} has been changed since it was saved, and is left as it is.`,
   'other-run': (image: string) => `${image} does not go on from the disk before it, and may be of another backup`,
   'taken-to-follow': (folder: string) => `Headers are lost, so ${folder} is taken to follow the set before it.`,
+  'newest-of-chain': (folder: string, { earlier }: { earlier: number }) =>
+    `This is the newest set in ${folder}, and has only what had changed. A restore needs the ${count(earlier, 'set')} before it too, ` +
+    `oldest first. ${option('set')} picks one, and ${command('info')} lists them.`,
+  'dates-out-of-order': (image: string) =>
+    `${image} has a later date than a set that builds on it, so a clock was wrong. To be sure of the set, pick it with ${option('set')}.`,
   'subfolders-not-read': (folder: string, { subfolders }: { subfolders: string[] }) =>
     `The images in ${count(subfolders.length, 'subfolder')} of ${folder} are not read. ` +
     `To read them, name their folder, such as ${subfolders[0]}.`,

@@ -11,6 +11,9 @@ export const WRITING_FINDINGS = {
   'unknown-option': (_: null, { name }: { name: string }) => `There is no option \`${name}\`, so it is ignored.`,
   'set-option-ignored': () =>
     `${option('set')} picks a set to replace, and is ignored. ${option('name')} names the new one.`,
+  'much-deleted': (_: null, { gone, files }: { gone: number; files: number }) =>
+    `Of the last set's ${count(files, 'file')}, ${gone} will be recorded as deleted. ` +
+    'If the sources or masks are not those of last time, run it again with those.',
   'space-around-passphrase': () => 'The passphrase starts or ends with a space. It counts, so a restore needs it too.',
   'fragile-compression': (_: null, { compression, loss }: { compression: string; loss: string }) =>
     `With ${compression}, one bad sector can cost up to ${loss} of files. Consider ${option('parity', 1)}.`,

@@ -39,6 +39,7 @@ export const setLayout: WritableLayout = {
       list: ({ dosPaths = false } = {}) => listSet(reader, dosPaths),
       extract: (sink, choice) => extractSet(reader, sink, { ...choice, checkpoint: options.checkpoint }),
       examine: () => examineSet(reader),
+      release: () => reader.release(),
       rebuild: () => rebuildSet(reader),
     };
   },

@@ -51,6 +51,12 @@ export class SetReader implements Landmarks {
     return this.map;
   }
 
+  /** The key stays, since opening it is slow. */
+  release(): void {
+    this.map = undefined;
+    this.store.release();
+  }
+
   /** A walk has reached the tail, so the catalog may be readable even with the last header gone. */
   foundTail(offset: number): void {
     if (this.tailOffset() !== undefined) return;

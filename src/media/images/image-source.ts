@@ -23,6 +23,10 @@ export class ImageSource implements DiskSource {
     return Promise.resolve();
   }
 
+  release(): void {
+    this.current = undefined;
+  }
+
   async read(number: number | 'last', parity: boolean = false): Promise<LoadedDisk[]> {
     const disks = this.disks.filter(
       ({ identity }) => identity.parity === parity && (number === 'last' ? identity.last : identity.number === number),

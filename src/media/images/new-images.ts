@@ -34,6 +34,7 @@ export interface FolderSettings extends Wishes {
   /** What to do about a folder that holds a set. */
   advice: string;
   protection?: Protection;
+  isOfChain?: (head: DiskIdentity) => boolean;
   /** Files in the folder that are left alone here, because `onto` names them. */
   isSpared?: (path: string) => boolean;
 }
@@ -65,14 +66,15 @@ function warnOfOthers(
   settings: FolderSettings,
   job: Job,
 ): void {
-  const { replace, set, name, newName } = settings;
+  const { replace, set, name, newName, isOfChain } = settings;
   const heads = groupBySet(inputs.filter(isFound).filter((disk) => !oldSet.includes(disk))).map(headOfDisks);
   const oldId = oldSet.length > 0 ? headOfDisks(oldSet).setId : undefined;
   const orphan = heads.find((head) => oldId !== undefined && head.parentId === oldId);
   if (orphan) job.warn('increment-orphaned', to, { set: setName(orphan) });
   if (replace && heads.length > 0 && oldSet.length + elsewhere.length === 0) job.warn('nothing-replaced', to);
   const keepsOldName = set !== undefined && name === undefined && oldSet.length > 0;
-  if (!keepsOldName && heads.some((head) => head.setName === newName)) job.warn('name-shared', to);
+  if (!keepsOldName && heads.some((head) => head.setName === newName && !isOfChain?.(head)))
+    job.warn('name-shared', to);
 }
 
 /** Refuses a folder that holds a set, unless the options say what is to become of that. */

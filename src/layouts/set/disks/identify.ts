@@ -44,6 +44,7 @@ export function identityFrom(header: Header): DiskIdentity {
     setId,
     setName: header.name,
     parentId: header.parentId === NO_ID ? undefined : header.parentId,
+    created: header.created,
     dataDisks: header.dataDisks || undefined,
     parityDisks,
     pieceLength,

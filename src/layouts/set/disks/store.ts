@@ -54,6 +54,11 @@ export class DiskStore {
     return this.diskSource.read(place.number, place.parity);
   }
 
+  release(): void {
+    this.recent.clear();
+    this.diskSource.release?.();
+  }
+
   contentOf(reads: LoadedDisk[]): DiskContent | undefined {
     const content = readDisk(reads);
     this.keyBlock ??= content?.keyBlock;
