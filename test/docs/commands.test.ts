@@ -46,7 +46,7 @@ const OLD_SHELF = 'SOURCE_DATE_EPOCH=1772366400 backrite backup app --to shelf -
 const BEFORE: Record<string, string[]> = {
   'README.md': [OLD_SHELF, 'nasm boot.asm -o boot.bin'],
   'docs/dos.md': [OLD_SET, 'backrite format boot.img'],
-  'docs/emulators.md': ['backrite backup docs --to images --size 360'],
+  'docs/emulators.md': ['backrite backup docs --to images --size 180'],
   'docs/increments.md': [OLD_SHELF],
   'docs/old-backups.md': [OLD_SET],
   'docs/restoring.md': ['backrite backup docs --to disks'],
@@ -66,8 +66,8 @@ function expectToPass(line: string, cwd: string) {
 function standInForGreaseweazle(line: string, cwd: string) {
   const capture = line.split(' ').at(-1)!;
   const written = join(cwd, capture.replace(/.*\/(.*)\.scp/, 'images/$1.img'));
-  const image = existsSync(written) ? written : floppy(360, { 'BUDGET.WK1': prose(900) });
-  writeTree(cwd, { [capture]: scp(tracksOf(readFileSync(image))) });
+  const image = existsSync(written) ? written : floppy(180, { 'BUDGET.WK1': prose(900) });
+  writeTree(cwd, { [capture]: scp(tracksOf(readFileSync(image), 1)) });
 }
 
 /** An increment is written only if something has changed. */
