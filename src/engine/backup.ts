@@ -189,6 +189,8 @@ async function run(options: BackupOptions, job: Job): Promise<Result> {
     const common = { options, settings, encryption, emptySetGuard, diskTarget };
     if (!incremental) return await store({ ...common, parent }, job);
     const shelf = hasShelf ? await readShelf(to, { ...options, ...encryption }, job) : EMPTY_SHELF;
+    const lacksKey = listOf(options.recipients).length > 0 && listOf(options.identities).length === 0;
+    if (lacksKey) job.warn('next-night-needs-key');
     settings.name = options.name ?? shelf.parent?.chain.at(-1)!.setName ?? settings.name;
     return await store({ ...common, shelf, parent: shelf.parent }, job);
   } finally {

@@ -39,13 +39,20 @@ interface Changes {
   increment: Increment;
 }
 
+function adviceOnReplacing(): string {
+  const rule = `With ${option('replace')}, ${option('set')} picks the set that goes`;
+  return `${rule}: give ${option('since')} the images of the previous set, and not their folder.`;
+}
+
 /** A set names only its parent, so earlier ones are known only as far as the chain was given. */
-function protectorOf(chain: DiskIdentity[], isOverwriting: boolean): Protection['protect'] {
+function protectorOf(chain: DiskIdentity[], { replace, erase, set }: BackupOptions): Protection['protect'] {
+  const isOverwriting = replace || erase;
+  const advice = replace && set !== undefined ? adviceOnReplacing() : 'Write it elsewhere.';
   const needed = new Set(chain.flatMap(({ setId, parentId }) => [setId, parentId]));
   return (subject, held) => {
     if (held.setId !== undefined && needed.has(held.setId)) {
       throw invalidOption(
-        `${subject} holds a set that the new one builds on, and an increment cannot take the place of that. Write it elsewhere.`,
+        `${subject} holds a set that the new one builds on, and an increment cannot take the place of that. ${advice}`,
       );
     }
     const isChainComplete = chain[0].parentId === undefined;
@@ -63,9 +70,7 @@ export async function readParent(options: BackupOptions, job: Job): Promise<Pare
     return await readCatalog(options, job);
   } catch (error) {
     if (!options.replace || !hasCode(error, ErrorCode.WrongDisk)) throw error;
-    const rule = `With ${option('replace')}, though, ${option('set')} picks the set that goes`;
-    const advice = `give ${option('since')} the images of the previous set, and not their folder`;
-    throw new BackriteError(error.code, `${error.message} ${rule}: ${advice}.`);
+    throw new BackriteError(error.code, `${error.message} ${adviceOnReplacing()}`);
   }
 }
 
@@ -100,7 +105,7 @@ export async function parentAmong(sets: OpenSet[], place: ImageOptions, options:
   }
   const entries = new Map(listing.entries.map((entry) => [entry.path, entry]));
   const chain = sets.map(({ head }) => head);
-  return { id: setId, entries, place, chain, protect: protectorOf(chain, Boolean(options.replace || options.erase)) };
+  return { id: setId, entries, place, chain, protect: protectorOf(chain, options) };
 }
 
 function requireAmong(found: (DiskIdentity | undefined)[], needed: DiskIdentity[]): void {

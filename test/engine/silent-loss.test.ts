@@ -54,9 +54,10 @@ describe('a one-disk increment', () => {
   });
 
   test("in its parent's folder is not passed over", async () => {
-    const { folder, image } = await makeChain();
+    const { source, folder, image } = await makeChain();
     fs.copyFileSync(image, join(folder, 'later.img'));
-    expect((await restoreTo(folder, { salvage: true })).problems).toEqual([UNNAMED_LOSS]);
+    const { to, problems } = await restoreTo(folder, { salvage: true });
+    expect({ problems, files: snapshot(to) }).toEqual({ problems: [], files: snapshot(source) });
     destroyIndex(join(folder, 'later.img'));
     expect((await restoreTo(folder, { salvage: true })).problems).toEqual([UNNAMED_LOSS]);
   });

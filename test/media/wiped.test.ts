@@ -95,12 +95,13 @@ test('a game is not taken for the disk that an old set lacks somewhere else', as
 test('a packed increment is not passed over, nor taken for the one that came after it', async () => {
   const { from, full, monday } = await chain();
   const packed = gzipSync(fs.readFileSync(join(monday, 'disk001.img')));
-  await expect(restoreTo(writeTree(copySet(full), { 'disk002.img.gz': packed }))).rejects.toThrow(/another set/);
+  const together = await restoreTo(writeTree(copySet(full), { 'disk002.img.gz': packed }));
+  expect(hashesOf(together.to)).toEqual(hashesOf((await restoreTo([full, monday])).to));
 
   const diff = writeTree(scratch(), { 'disk001.img.gz': packed });
   const { to: asItWas } = await restoreTo(full);
   const { id } = await backup({ from: asItWas, since: full, to: diff, replace: true });
-  await expect(restoreTo([full, diff])).rejects.toThrow(/another set/);
+  await expect(restoreTo([full, diff])).rejects.toThrow(/2 backups/);
   expect(hashesOf((await restoreTo([full, diff], { set: id! })).to)).toEqual(hashesOf(asItWas));
   expect(hashesOf(asItWas)).not.toEqual(hashesOf(from));
 });

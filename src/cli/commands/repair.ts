@@ -20,7 +20,9 @@ export const repairCommand = defineCommand({
   ],
   async run(images, { to = '', ...options }, context) {
     const result = await repair({ ...options, ...context.job, images, to });
-    const repaired = result.disks.filter((disk) => disk.repaired).map(diskName);
+    // Each set of a chain has its own disk 1.
+    const isChain = new Set(result.disks.map(diskName)).size < result.disks.length;
+    const repaired = result.disks.filter((disk) => disk.repaired).map((disk) => (isChain ? disk.path : diskName(disk)));
     const outcome = repaired.length > 0 ? `Repaired: ${repaired.join(', ')}.` : 'Nothing needed repair.';
     return { result, lines: [`Wrote ${describeDisks(result.disks)} to ${to}`, outcome] };
   },

@@ -11,6 +11,8 @@ export const WRITING_FINDINGS = {
   'unknown-option': (_: null, { name }: { name: string }) => `There is no option \`${name}\`, so it is ignored.`,
   'set-option-ignored': () =>
     `${option('set')} picks a set to replace, and is ignored. ${option('name')} names the new one.`,
+  'next-night-needs-key': () =>
+    `The next increment must read this set, so it will need the secret key too. Add ${option('identities')}.`,
   'much-deleted': (_: null, { gone, files }: { gone: number; files: number }) =>
     `Of the last set's ${count(files, 'file')}, ${gone} will be recorded as deleted. ` +
     'If the sources or masks are not those of last time, run it again with those.',
