@@ -3,6 +3,7 @@
 import { invalidOption } from '../common/errors.js';
 import { nearMiss } from '../common/near-miss.js';
 import { hyphenated } from '../common/option-names.js';
+import { alternatives } from '../common/words.js';
 import { OPTION_SYNONYMS } from '../engine/option-keys.js';
 import type { Flags } from './flags.js';
 
@@ -99,6 +100,8 @@ export function checkedWords(words: string[], flags: Flags, helpCommand: string)
     seen.add(name);
     const next = ungrouped.at(at + 1);
     if (value === undefined && (next === undefined || isFlag(next))) {
+      const { offers = [] } = flags[name];
+      if (offers.length > 0) throw invalidOption(`--${name} needs a value, such as ${alternatives(offers)}.`);
       const advice =
         next === undefined
           ? `See \`${helpCommand} --help\`.`

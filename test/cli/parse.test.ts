@@ -44,6 +44,7 @@ test.for([
 test.for([
   ['backup x --parity=', '--parity is empty'],
   ['backup x --parity 1 --parity 1', '--parity is given twice'],
+  ['restore x --overwrite --to out', '--overwrite needs a value, such as never'],
   ['backup x --to --replace', '--to needs a value'],
   ['backup x --parity', '--parity needs a value. See `backrite backup --help`.'],
   ['restore x --name doom', 'Did you mean --set?'],
