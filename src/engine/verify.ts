@@ -1,4 +1,5 @@
-import { Notes } from '../common/findings/notes.js';
+import { dirname } from 'node:path';
+import { Notes, remark } from '../common/findings/notes.js';
 import { comesBefore } from '../common/paths.js';
 import { isSameNumber } from '../common/disk-number.js';
 import { SECTOR } from '../fat/geometry.js';
@@ -11,6 +12,7 @@ import { setPathsOf } from '../media/images/own-paths.js';
 import { requireFullSet } from '../sets/chain-order.js';
 import { treeOf } from '../sets/chain.js';
 import { type DiskHealth, healthOf } from '../sets/health.js';
+import { setName, shortId } from '../sets/identity.js';
 import type { OpenSet } from '../sets/open-set.js';
 import { type SetSummary, summarise } from '../sets/summary.js';
 import { extractPlanned, extractWhole, planExtraction, withProgress } from './extraction.js';
@@ -162,6 +164,19 @@ async function compare(sets: OpenSet[], against: string, options: VerifyOptions,
   return entries.map((entry) => entry.path).filter((path) => !paths.has(path));
 }
 
+/** An increment in a folder of its own may be checked alone. Where a chain shares a folder, its start belongs there too. */
+function checkStart(sets: OpenSet[], job: Job): void {
+  const { head } = sets[0];
+  if (head.parentId === undefined) return;
+  const [first, ...later] = sets.map(({ diskSource }) => {
+    const { number, parity } = diskSource.identities[0];
+    return diskSource.locate(number, parity) ?? '';
+  });
+  const data = { set: setName(head), parent: shortId(head.parentId) };
+  if (later.some((image) => dirname(image) === dirname(first))) job.loseTo(first, remark('base-missing', data));
+  else job.warn('base-missing', first, data);
+}
+
 /** Checks every disk and every file, and writes nothing. An encrypted set's disks are checked even without the key. */
 export function verify(given: VerifyOptions): Promise<VerifyResult> {
   return runChecked('verify', given, (options, job) =>
@@ -171,6 +186,7 @@ export function verify(given: VerifyOptions): Promise<VerifyResult> {
         sets.push(await verifySet(set, options, job));
         if (opened.length > 1) set.archive.release?.();
       }
+      checkStart(opened, job);
       const notInBackup = options.against === undefined ? [] : await compare(opened, options.against, options, job);
       return { sound: job.problems.length === 0 && sets.every((set) => set.sound), sets, notInBackup };
     }),

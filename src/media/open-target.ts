@@ -152,7 +152,8 @@ function folderSettings(options: TargetOptions, settings: TargetSettings): Folde
   const { name: newName, protection, isOfChain } = settings;
   const { to = DEFAULT_FOLDER, name, imageNames, replace, beside, set, dryRun } = options;
   const advice = `Pass ${option('replace')} to replace it or ${option('beside')} to keep both, or choose another folder with ${option('to')}.`;
-  return { to, name, newName, imageNames, replace, beside, set, dryRun, protection, advice, isOfChain };
+  const chainAdvice = `To add to its chain, pass ${option('incremental')}. For a set of its own, pass ${option('beside')}, or choose another folder with ${option('to')}.`;
+  return { to, name, newName, imageNames, replace, beside, set, dryRun, protection, advice, chainAdvice, isOfChain };
 }
 
 async function openOnto(

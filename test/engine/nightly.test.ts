@@ -122,3 +122,21 @@ test('an encrypted chain needs its key every night', async () => {
   await expect(night({ recipients: undefined, identities: undefined })).rejects.toThrow(/would not be/);
   expect(await orders(shelf, { identities: [IDENTITY] })).toBe('day 11');
 });
+
+test('verify does not pass a chain that has lost its full set', async () => {
+  const { shelf, image } = await makeShelf();
+  fs.rmSync(image(1));
+  for (const set of [undefined, 'backup']) {
+    const findings = [{ code: 'base-missing', severity: 'problem', subject: image(2) }];
+    expect(await verify({ images: shelf, set })).toMatchObject({ sound: false, findings });
+  }
+  const findings = [{ code: 'base-missing', severity: 'warning' }];
+  expect(await verify({ images: image(3) })).toMatchObject({ sound: true, findings });
+});
+
+test('a night without the option incremental is not told to replace the chain', async () => {
+  const { night } = await makeShelf();
+  const refusal = night({ incremental: false });
+  await expect(refusal).rejects.toMatchObject({ code: ErrorCode.SetExists });
+  await expect(refusal).rejects.toThrow(/To add to its chain, pass .*incremental/);
+});

@@ -57,6 +57,8 @@ export const INPUT_FINDINGS = {
   'read-failed': (image: string, { cause }: { cause: string }) => `${image} is not read to its end. ${cause}`,
   'only-changes': (image: string, { set }: { set: string }) =>
     `${image} is of ${set}, an increment, so its folder has only what had changed. ${command('restore')} gives the whole tree.`,
+  'base-missing': (image: string, { set, parent }: { set: string; parent: string }) =>
+    `${image} is of ${set}, which builds on set ${parent}. That was not found here, and a whole restore needs it.`,
   'changed-since-rescue': (path: string) => `${path} has been changed since it was saved, and is left as it is.`,
   'other-run': (image: string) => `${image} does not go on from the disk before it, and may be of another backup`,
   'taken-to-follow': (folder: string) => `Headers are lost, so ${folder} is taken to follow the set before it.`,

@@ -33,6 +33,8 @@ export interface FolderSettings extends Wishes {
   dryRun?: boolean;
   /** What to do about a folder that holds a set. */
   advice: string;
+  /** In its place, if the folder holds an increment and the set that it builds on. */
+  chainAdvice?: string;
   protection?: Protection;
   isOfChain?: (head: DiskIdentity) => boolean;
   /** Files in the folder that are left alone here, because `onto` names them. */
@@ -79,12 +81,15 @@ function warnOfOthers(
 
 /** Refuses a folder that holds a set, unless the options say what is to become of that. */
 async function planFor(settings: FolderSettings, job: Job): Promise<ReplacementPlan> {
-  const { to, replace, beside, dryRun, advice, protection, isSpared } = settings;
+  const { to, replace, beside, dryRun, protection, isSpared } = settings;
   const inputs = (await examineFolder(to, job)).filter((input) => !isSpared?.(input.file ?? input.location));
   const plan = planReplacement(inputs, visibleNames(to), settings);
   const isUnasked = !replace && !beside && plan.others.length > 0;
   const atStake = isUnasked ? plan.others.flat() : plan.oldSet;
   for (const { identity, location } of atStake) protection?.protect(location, identity);
+  const ids = new Set(atStake.flatMap(({ identity }) => identity.setId ?? []));
+  const holdsChain = atStake.some(({ identity: { parentId } }) => parentId !== undefined && ids.has(parentId));
+  const advice = (holdsChain && settings.chainAdvice) || settings.advice;
   if (isUnasked && !dryRun) throw new BackriteError(ErrorCode.SetExists, `${to} already holds a set. ${advice}`);
   removedBy(plan).forEach(requireDeletable);
   if (isUnasked) job.warn('set-exists', to, { advice });
