@@ -19,7 +19,7 @@ const TIME_LIMITS = { testTimeout: 300_000, hookTimeout: 300_000 };
 const OFFLINE = { ...TIME_LIMITS, env: { NODE_EXTRA_CA_CERTS: '' } };
 
 /** If one of these began last, the other cores would stand idle until it ended. */
-const LONG = /test\/(install\/|engine\/(parity|salvage)\.)/;
+const LONG = /test\/(install\/|docs\/|dos\/damage|engine\/(parity|salvage)\.)/;
 
 class LongFilesFirst extends BaseSequencer {
   async sort(files) {

@@ -70,7 +70,7 @@ export async function bundleCommandLine(outdir) {
     outdir,
     outExtension: { '.js': '.cjs' },
     format: 'cjs',
-    minifyWhitespace: true,
+    minify: true,
     lineLimit: 200,
     // Cached code cannot call import(), so it becomes require().
     supported: { 'dynamic-import': false },

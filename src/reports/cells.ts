@@ -8,9 +8,9 @@ const MONTH = '(?:jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)(?:uary|ruary|ch
 /** What a spreadsheet would not keep as it stands. */
 const NOT_TEXT = [
   // A formula. An apostrophe is guarded too, so that a script can always take one off.
-  /^(?:['\t\r\n]|\s*[=+\-@＝＋－＠])/,
+  /^(?:['\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])/,
   // A number, an amount, a date or a time: 0012, 1E5, (5), $5, 5%, 1-2, 3:15 PM.
-  /^[\s($£€¥.,]*\d[\d\s.,:/-]*(?:e[+-]?\d+|t[\d:.]+|[ap]m?)?[\s)%$£€¥]*$/i,
+  /^[\s($\u00a3\u20ac\u00a5.,]*\d[\d\s.,:/-]*(?:e[+-]?\d+|t[\d:.]+|[ap]m?)?[\s)%$\u00a3\u20ac\u00a5]*$/i,
   new RegExp(`^(?=.*\\d)[\\d\\s.,/-]*${MONTH}[\\d\\s.,:/-]*$`, 'i'),
   /^\s*(?:true|false|#(?:n\/a|[a-z/0]+[!?]))\s*$/i,
 ];

@@ -49,11 +49,13 @@ function foreignDisk(home: FoundDisk[], foreign: Input, all: Input[], rules: Rul
   return wrongDisk(expected, found, `${advice} If the disk is a stray, take it out${orSalvage(rules)}.`);
 }
 
-function severalChains(chains: Chain[]): BackriteError {
+function severalChains(chains: Chain[], { canSalvage }: Rules): BackriteError {
   const broken = chains.map(whyBroken).find(Boolean);
   const cause = `There are ${chains.length} backups, which end in ${listSets(newestOf(chains))}.`;
   const advice = `Pick one with ${option('set')}, by its name or the start of its id.`;
-  return new BackriteError(ErrorCode.WrongDisk, `${cause} ${advice}${broken ? ` Note that ${broken}` : ''}`);
+  const ifLost = `If it is lost, restore each of these in turn, with ${option('salvage')} and ${option('overwrite', 'always')}.`;
+  const note = broken ? ` Note that ${broken}${canSalvage ? ` ${ifLost}` : ''}` : '';
+  return new BackriteError(ErrorCode.WrongDisk, `${cause} ${advice}${note}`);
 }
 
 function checkSequence(disks: FoundDisk[], rules: Rules): void {
@@ -130,7 +132,7 @@ function pick(collection: Collection, rules: Rules, notes: Notes): FoundSet[] {
     const chain = chains.findLast((candidate) => candidate.length > 1 && candidate.includes(home.disks));
     return chain && rules.purpose !== 'one-set' ? setsOf(chain) : [withStrays(home, sets, notes)];
   }
-  if (groups.some((disks) => headOfDisks(disks).parentId !== undefined)) throw severalChains(chains);
+  if (groups.some((disks) => headOfDisks(disks).parentId !== undefined)) throw severalChains(chains, rules);
   throw foreignDisk(home.disks, sets.find((set) => set !== home)!.disks[0], inputs, rules);
 }
 

@@ -13,11 +13,10 @@ test('backs up, describes, lists, verifies and restores with the defaults', () =
   const say = (line: string) => backrite(line.split(' '), { cwd });
   expect(say('backup docs')).toMatchObject({
     status: 0,
-    stdout: expect.stringMatching(
-      /^Backed up 2 files \(6 bytes\) to 1 disk: images\/disk001.img\n.*\nIn DOS, 1 name will/,
-    ),
+    stdout: expect.stringMatching(/^Backed up 2 files \(6 bytes\) to 1 disk: images\/disk001.img\nFree on .*\n$/),
     stderr: 'disk 1: images/disk001.img\n',
   });
+  expect(say('backup docs --to other --dry-run').stdout).toContain('In DOS, 1 name will');
   expect(say('info images').stdout).toMatch(/disk 1 +BACKUP-001 +1440K +\[#\.{19}\]/);
   expect(say('list images --dos-names').stdout).toMatch(
     /3 +[\d-]+ [\d:]+ +1 +DOCS\\ALONGN~1.TEX +docs\/a long name.text/,

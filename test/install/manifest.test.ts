@@ -41,3 +41,7 @@ test('V8 takes the cache of the command line, unless the cache or the source has
   expect(isUsed(Buffer.from(`${source}`.replace('backrite', 'BACKRITE')), cache, 'edited')).toBe(false);
   expect(load({ source: Buffer.from('exports.sum = 1 + 2'), filename: 'other', cache })).toEqual({ sum: 3 });
 });
+
+test('the command is ASCII, since one other character makes every start decode all of it', () => {
+  expect(readFileSync(join(ROOT, 'dist/cli.cjs'), 'utf8').match(/.{0,40}\P{ASCII}/gu)).toBeNull();
+});

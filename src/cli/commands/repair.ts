@@ -23,7 +23,8 @@ export const repairCommand = defineCommand({
     // Each set of a chain has its own disk 1.
     const isChain = new Set(result.disks.map(diskName)).size < result.disks.length;
     const repaired = result.disks.filter((disk) => disk.repaired).map((disk) => (isChain ? disk.path : diskName(disk)));
-    const outcome = repaired.length > 0 ? `Repaired: ${repaired.join(', ')}.` : 'Nothing needed repair.';
+    const unrepaired = result.problems.length > 0 ? 'Nothing could be repaired.' : 'Nothing needed repair.';
+    const outcome = repaired.length > 0 ? `Repaired: ${repaired.join(', ')}.` : unrepaired;
     return { result, lines: [`Wrote ${describeDisks(result.disks)} to ${to}`, outcome] };
   },
 });
