@@ -1,11 +1,11 @@
 // Every override of fatfs is in this file; test/fat/driver.test.ts shows the bug behind each.
 // Its volume and cluster chains move file data. Its directory code is not used: that has no code pages, labels
 // or delete, writes long names for 8.3 names, gives an empty file a cluster, and leaves a timer on close.
-import type { Callback, default as FatfsVolume, Sectors, Vol } from 'fatfs/vol.js';
+import type { Callback, Chain, default as FatfsVolume, Sectors, Vol } from 'fatfs/vol.js';
 import { shippedPackage } from '../common/shipped-file.js';
 import { bootSector } from './boot-sector.js';
 import { clusterOffset, type Geometry } from './geometry.js';
-import { END_OF_CHAIN, isEndOfChain, type Table } from './table.js';
+import { END_OF_CHAIN, FREE, isEndOfChain, type Table } from './table.js';
 
 /** fatfs recurses for every cluster. After so many answers in a row, the stack is given a chance to unwind. */
 const ANSWERS_IN_A_ROW = 100;
@@ -33,7 +33,7 @@ export class Driver {
       return data;
     }
     this.tableCopy = tableCopy;
-    this.run((done) => this.volume.chainForCluster(firstCluster).readFromPosition(0, data, done));
+    this.run((done) => this.chainAt(firstCluster).readFromPosition(0, data, done));
     return data;
   }
 
@@ -48,7 +48,27 @@ export class Driver {
   /** Writes into a chain, which grows as needed. */
   write(firstCluster: number, position: number, data: Buffer): void {
     this.tableCopy = 0;
-    this.run((done) => this.volume.chainForCluster(firstCluster).writeToPosition(position, data, done));
+    const clusters = Math.ceil(data.length / this.geometry.clusterSize);
+    const isOneRun = position === 0 && clusters > 0 && this.growInOneRun(firstCluster, clusters);
+    this.run((done) => this.chainAt(firstCluster, isOneRun ? clusters : 1).writeToPosition(position, data, done));
+  }
+
+  /** fatfs makes several calls for each cluster, so it is shown a run of them as one. */
+  private chainAt(firstCluster: number, clustersAsOne: number = 1): Chain {
+    const { clusterSize, sectorSize } = this.geometry;
+    this.volume._sectorsPerCluster = (clustersAsOne * clusterSize) / sectorSize;
+    return this.volume.chainForCluster(firstCluster);
+  }
+
+  /** Extends a chain of one cluster, if the clusters straight after it are free. */
+  private growInOneRun(first: number, clusters: number): boolean {
+    const { table } = this;
+    const last = first + clusters - 1;
+    if (!isEndOfChain(table.get(first)) || last >= table.end) return false;
+    for (let cluster = first + 1; cluster <= last; cluster++) if (table.get(cluster) !== FREE) return false;
+    for (let cluster = first; cluster < last; cluster++) table.set(cluster, cluster + 1);
+    table.set(last, END_OF_CHAIN);
+    return true;
   }
 
   private isOneRun(first: number, size: number, tableCopy: number): boolean {
@@ -82,6 +102,7 @@ export class Driver {
     const fatfsVolume = shippedPackage('fatfs/vol.js') as typeof FatfsVolume;
     const volume = fatfsVolume.init({ ...device, sectorSize, numSectors: geometry.totalSectors }, {}, shownBootSector);
 
+    volume._firstSectorOfCluster = (cluster) => clusterOffset(geometry, cluster) / sectorSize;
     // Its cache only copies what is already in memory.
     volume._makeCache = () => device;
     // Its own table code misreads the end mark FF8, never writes the second FAT, and misses the last two clusters.

@@ -14,6 +14,8 @@ declare module 'fatfs/vol.js' {
   }
 
   export interface Vol {
+    _sectorsPerCluster: number;
+    _firstSectorOfCluster: (cluster: number) => number;
     _makeCache(): Sectors;
     fetchFromFAT(cluster: number, done: Callback<Link>): void;
     storeToFAT(cluster: number, next: Link, done: Callback): void;
