@@ -51,7 +51,7 @@ function describe(result: BackupResult): string[] {
   if (diskSavingLevel) lines.push(`--level ${diskSavingLevel} should save the last disk.`);
   if (diskSavingCompression) {
     lines.push(
-      `--compress ${diskSavingCompression} should save a disk, and still restores in DOS on a 386 or later. --dos-memory saves more.`,
+      `--compress ${diskSavingCompression} should save a disk, and still restores in DOS on a 386. --dos-memory saves more.`,
     );
   }
   return lines;
