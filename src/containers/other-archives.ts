@@ -1,7 +1,6 @@
 // 7z, RAR, ARJ and LZH. 7-Zip unpacks each of them once, and whole.
-import { isUtf8 } from 'node:buffer';
 import { findArchive, type Format } from '../archives/signatures.js';
-import { decodeOem, DEFAULT_CODEPAGE } from '../fat/codepage.js';
+import { decodeUtf8OrOem, DEFAULT_CODEPAGE } from '../fat/codepage.js';
 import { type Container, type ImageFile, readBytes, refusal } from './container.js';
 import {
   asSiblings,
@@ -17,8 +16,7 @@ import {
 const LONGEST_STUB = 1024 * 1024;
 
 function pathOf(name: Buffer): string {
-  const text = isUtf8(name) ? name.toString() : decodeOem(name.toString('latin1'), DEFAULT_CODEPAGE);
-  return text.replaceAll('\\', '/');
+  return decodeUtf8OrOem(name, DEFAULT_CODEPAGE).replaceAll('\\', '/');
 }
 
 const open: Container['open'] = async (file, spend) => {

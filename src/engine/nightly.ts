@@ -1,6 +1,7 @@
 // What the option `incremental` adds to a backup: it finds its own parent, and watches the chain grow.
 import { type Entry, totalSize } from '../common/entry.js';
 import { BackriteError, ErrorCode } from '../common/errors.js';
+import { sum } from '../common/lists.js';
 import { option } from '../common/option-names.js';
 import { someOf } from '../common/words.js';
 import type { Job } from '../job/job.js';
@@ -86,8 +87,6 @@ export function checkSameSources({ earlier, tree }: Increment, options: BackupOp
   const hasLostASource = goneTops.length > 0 && listOf(options.sources).length > 0;
   if (hasLostASource || gone > files.length / 2) job.warn('much-deleted', null, { gone, files: files.length });
 }
-
-const sum = (numbers: number[]): number => numbers.reduce((total, number) => total + number, 0);
 
 /** How well these sets were compressed. What is not known counts as not at all. */
 function ratioOf(costs: Cost[]): number {

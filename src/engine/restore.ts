@@ -206,28 +206,24 @@ export function restore(given: RestoreOptions): Promise<RestoreResult> {
     }
     const selection = await readSelection(options);
     const rules = { salvage, ordered: !salvage && !options.anyOrder, repeats: salvage, canSalvage: true };
-    return withSets(
-      options,
-      { ...rules, ...asOfRule(options), lastFirst: !selection.isEverything },
-      job,
-      async (sets) => {
-        if (!salvage) requireFullSet(sets[0].head, true);
-        if (selection.isEverything) for (const set of sets) set.require();
-        const guesses = options.deleted
-          ? await (await import('./deleted.js')).Guesses.of(sets[0], selection, job)
-          : undefined;
-        let restored: Restored;
-        if (stdout && guesses) restored = await guessToStream(guesses, stdout, job);
-        else if (stdout) restored = await restoreToStream(sets, selection, stdout, job);
-        else if (inMemory) restored = await restoreToMemory(sets, selection, job, guesses);
-        else restored = await restoreToFolder(sets, selection, options, job, guesses);
-        const hasLosses = job.problems.some(({ kind }) => kind === 'lost');
-        if (salvage && hasLosses) for (const set of sets) await set.suggestRetries?.();
-        const descriptions = await Promise.all(sets.map((set) => set.archive.describe()));
-        const isProved = descriptions.every((description) => description.checksummed);
-        const picked = options.asOf === undefined ? {} : { set: await summarise(sets.at(-1)!) };
-        return { ...restored, ...picked, checked: isProved ? 'contents' : 'structure' };
-      },
-    );
+    const lastFirst = !selection.isEverything;
+    return withSets(options, { ...rules, ...asOfRule(options), lastFirst }, job, async (sets) => {
+      if (!salvage) requireFullSet(sets[0].head, true);
+      if (selection.isEverything) for (const set of sets) set.require();
+      const guesses = options.deleted
+        ? await (await import('./deleted.js')).Guesses.of(sets[0], selection, job)
+        : undefined;
+      let restored: Restored;
+      if (stdout && guesses) restored = await guessToStream(guesses, stdout, job);
+      else if (stdout) restored = await restoreToStream(sets, selection, stdout, job);
+      else if (inMemory) restored = await restoreToMemory(sets, selection, job, guesses);
+      else restored = await restoreToFolder(sets, selection, options, job, guesses);
+      const hasLosses = job.problems.some(({ kind }) => kind === 'lost');
+      if (salvage && hasLosses) for (const set of sets) await set.suggestRetries?.();
+      const descriptions = await Promise.all(sets.map((set) => set.archive.describe()));
+      const isProved = descriptions.every((description) => description.checksummed);
+      const picked = options.asOf === undefined ? {} : { set: await summarise(sets.at(-1)!) };
+      return { ...restored, ...picked, checked: isProved ? 'contents' : 'structure' };
+    });
   });
 }

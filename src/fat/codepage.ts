@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import type IconvLite from 'iconv-lite';
 import { shippedPackage } from '../common/shipped-file.js';
 
@@ -29,4 +30,9 @@ export function encodeOem(text: string, codepage: number): OemText | undefined {
   if (!NOT_ASCII.test(text)) return text;
   const encoded = iconv().encode(text, `cp${codepage}`).toString('latin1');
   return decodeOem(encoded, codepage) === text ? encoded : undefined;
+}
+
+/** For a name in an archive that does not say how it is encoded. */
+export function decodeUtf8OrOem(name: Buffer, codepage: number): string {
+  return isUtf8(name) ? name.toString() : decodeOem(name.toString('latin1'), codepage);
 }

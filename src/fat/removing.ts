@@ -15,7 +15,7 @@ export type PathStep = string | ((name: string) => boolean);
 
 export const ANY_FOLDERS = '**';
 
-export function childrenOf(volume: Volume, parent?: Found): Found[] {
+function childrenOf(volume: Volume, parent?: Found): Found[] {
   if (parent && !isFolder(parent.entry)) return [];
   return volume.list(parent?.entry).map((entry) => ({ path: childOf(parent?.path ?? '', entry.name), entry }));
 }

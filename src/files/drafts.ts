@@ -22,7 +22,7 @@ export function newDraftName(ending: string = '.tmp'): string {
   return name;
 }
 
-export const newJournalName = (): string => newDraftName(JOURNAL_ENDING);
+const newJournalName = (): string => newDraftName(JOURNAL_ENDING);
 export const isJournal = (name: string): boolean => name.endsWith(JOURNAL_ENDING) && DRAFT_NAME.test(name);
 
 /** Whether a restore that was killed left this behind. */

@@ -84,12 +84,7 @@ class HostFile implements SourceFile {
 }
 
 /** `keepTime` holds on to the scanned entry's time, as a reproducible set needs. */
-export function openHostFile(
-  scanned: Entry,
-  location: string,
-  notes: Notes,
-  keepTime: boolean,
-): SourceFile | undefined {
+function openHostFile(scanned: Entry, location: string, notes: Notes, keepTime: boolean): SourceFile | undefined {
   const { path } = scanned;
   let descriptor: number | undefined;
   try {

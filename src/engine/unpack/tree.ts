@@ -1,11 +1,10 @@
 // The folder under `unpacked` of one disk or set: gives each file a path of its own, saves it, and makes its row.
-import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import { extname } from 'node:path/posix';
 import type { Member } from '../../archives/archive.js';
 import type { Entry } from '../../common/entry.js';
 import { ancestorsOf } from '../../common/paths.js';
-import { decodeOem } from '../../fat/codepage.js';
+import { decodeUtf8OrOem } from '../../fat/codepage.js';
 import { attributeLetters, keptAttributes, modeOf } from '../../fat/directory.js';
 import { fold } from '../../files/host.js';
 import { SafeWriter } from '../../files/safe-writer.js';
@@ -18,7 +17,7 @@ import { Allowance } from './allowance.js';
 
 /** A name from an archive, as a path that leads nowhere else and that every host takes. */
 export function pathOf(name: Buffer, codepage: number): string {
-  const text = isUtf8(name) ? name.toString() : decodeOem(name.toString('latin1'), codepage);
+  const text = decodeUtf8OrOem(name, codepage);
   const steps = text.split(/[/\\]/).filter((step) => step !== '' && step !== '.');
   return steps.map((step) => (step === '..' ? '__' : portableName(step))).join('/') || '_';
 }

@@ -1,7 +1,7 @@
 import type { Entry, FileSink, Sink } from '../../common/entry.js';
 import { describeGap } from '../gaps.js';
 import type { ReadOptions } from '../layout.js';
-import { lastAtOrBefore } from './lists.js';
+import { lastAtOrBefore } from '../../common/lists.js';
 import type { SetReader } from './reader.js';
 import { scan } from './list.js';
 import { checkedAgainst } from '../../common/content-hash.js';

@@ -2,7 +2,7 @@
 // Every backup pays for this, so the samples are small, and are tried only when the answer is in question.
 import { promisify } from 'node:util';
 import { brotliCompress, constants, deflateRaw } from 'node:zlib';
-import { sum } from './lists.js';
+import { sum } from '../../common/lists.js';
 import type { TarRun } from './stream/codec.js';
 
 const deflateOnPool = promisify(deflateRaw);

@@ -1,6 +1,5 @@
 import { crc32 } from 'node:zlib';
 import { type Entry, totalsOf } from '../../common/entry.js';
-import { byPath } from '../../common/paths.js';
 import { grouped } from '../../common/words.js';
 import { attributesOf } from '../../fat/directory.js';
 import { FOR_RESTORER } from '../../fat/dos-names.js';
@@ -222,8 +221,7 @@ export async function writeSet(job: WriteJob, features: Features): Promise<Writt
   const { stored, tooDeep } = packed;
   if (hasRestorer) {
     const symlinks = entries.filter((entry) => entry.type === 'symlink');
-    if (tooDeep.length > 0)
-      job.notes.warn('dos-skips-deep-paths', tooDeep.sort(byPath)[0].path, { paths: tooDeep.length });
+    if (tooDeep.length > 0) job.notes.warn('dos-skips-deep-paths', tooDeep[0].path, { paths: tooDeep.length });
     if (symlinks.length > 0) job.notes.warn('dos-skips-symlinks', symlinks[0].path, { paths: symlinks.length });
   }
   const contents = plan.reordered ? reorderedContentsOf(stored, entries, increment) : contentsOf(stored, increment);

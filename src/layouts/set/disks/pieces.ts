@@ -2,7 +2,7 @@
 import { MAX_DISKS } from '../../../common/limits.js';
 import { areMissing } from '../../gaps.js';
 import type { DiskIdentity } from '../../layout.js';
-import { lastAtOrBefore } from '../lists.js';
+import { lastAtOrBefore } from '../../../common/lists.js';
 import { END_OF_STREAM, type Loss, type Stream } from '../stream/codec.js';
 import { setInfoOf } from './identify.js';
 import type { DiskStore } from './store.js';

@@ -2,7 +2,7 @@
 import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Entry, EntryType } from '../../../common/entry.js';
 import { MAX_DISKS, MAX_ENTRIES, MAX_PATH_BYTES, MAX_TARGET_BYTES } from '../../../common/limits.js';
-import { sum } from '../lists.js';
+import { sum } from '../../../common/lists.js';
 import { Attribute } from '../../../fat/directory.js';
 import { type ByteText, pathAt, toByteText } from './byte-text.js';
 import { CONTENT_HASH_SIZE } from '../../../common/content-hash.js';

@@ -1,6 +1,6 @@
 // Where a catalog's entries and members lie in the tar and the stream.
 import { roundUp } from '../../../fat/geometry.js';
-import { lastAtOrBefore } from '../lists.js';
+import { lastAtOrBefore } from '../../../common/lists.js';
 import type { Catalog, CatalogEntry } from './catalog.js';
 import type { Anchor } from './codec.js';
 import { BLOCK, headerLength } from './tar.js';
